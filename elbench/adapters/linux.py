@@ -1,0 +1,103 @@
+"""Linux i2c-dev, through smbus2."""
+
+import errno
+from collections.abc import Mapping, Sequence
+
+from smbus2 import I2cFunc, SMBus, i2c_msg, smbus2
+
+from ..errors import AdapterError, AdapterLostError
+from .base import NACK, Adapter, Operation, Reply, Transfer
+
+# Which of these a NACK becomes is up to the bus driver.
+_NACK_ERRNOS = (errno.ENXIO, errno.EREMOTEIO, errno.EIO)
+_GONE_ERRNOS = (errno.ENODEV, errno.ESHUTDOWN, errno.EBADF)
+_OPEN_CURES = {
+    errno.ENOENT: "Load the module with `modprobe i2c-dev`, and list the buses with `i2cdetect -l`",
+    errno.EACCES: "Add yourself to the group that owns it, usually i2c, and log in again",
+    errno.ENOTTY: "It is not an I2C bus",
+}
+OWNED = "a kernel driver owns this address. Unbind the driver, or use --force to write behind its back"
+
+
+class LinuxAdapter(Adapter):
+    def __init__(self, path: str, *, force: bool = False) -> None:
+        self.description = path
+        self._force = force
+        self._bus = SMBus(force=force)
+        try:
+            self._bus.open(path)
+        except OSError as error:
+            self._bus.close()
+            cure = _OPEN_CURES.get(error.errno or 0, "")
+            raise AdapterError(f"cannot open {path}: {error.strerror}. {cure}".strip()) from error
+        if not self._can(I2cFunc.I2C) and not self._can(I2cFunc.SMBUS_BYTE_DATA):
+            self._bus.close()
+            raise AdapterError(f"{path} can do neither plain I2C nor SMBus byte transfers. Use another bus")
+
+    def run(self, batch: Sequence[Operation]) -> list[Reply]:
+        # One call for each transfer: a longer message list has no STOPs, and hides which part was NACKed.
+        return [
+            self._run_one(operation)
+            if isinstance(operation, Transfer)
+            else Reply(error=f"{self.description} has no pins")
+            for operation in batch
+        ]
+
+    def close(self) -> None:
+        self._bus.close()
+
+    def why_unusable(self, address: int | None, pins: Mapping[str, str]) -> str | None:
+        try:
+            if address is not None:
+                self._claim(address)
+        except OSError as error:
+            return OWNED if error.errno == errno.EBUSY else f"{self.description}: {error.strerror}"
+        return super().why_unusable(address, pins)
+
+    def _can(self, function: I2cFunc) -> bool:
+        return self._bus.funcs & function == function
+
+    def _claim(self, address: int) -> None:
+        """Fails with EBUSY where a driver is bound, a check that I2C_RDWR would skip."""
+        request = smbus2.I2C_SLAVE_FORCE if self._force else smbus2.I2C_SLAVE
+        smbus2.ioctl(self._bus.fd, request, address)  # type: ignore[attr-defined]
+        self._bus.address = None  # smbus2 must not trust the address that it last set
+
+    def _run_one(self, transfer: Transfer) -> Reply:
+        try:
+            self._claim(transfer.address)
+            if not transfer.write and not transfer.read:
+                self._probe(transfer.address)
+                return Reply()
+            return Reply(self._plain(transfer) if self._can(I2cFunc.I2C) else self._smbus(transfer))
+        except OSError as error:
+            if error.errno in _NACK_ERRNOS:
+                return NACK
+            if error.errno == errno.EBUSY:
+                return Reply(error=OWNED)
+            if error.errno in _GONE_ERRNOS:
+                raise AdapterLostError(f"{self.description} is gone. Plug its adapter in again") from error
+            return Reply(error=f"{error.strerror}. Check the pull-ups, and that SCL and SDA are not held low")
+
+    def _probe(self, address: int) -> None:
+        if self._can(I2cFunc.SMBUS_QUICK):
+            self._bus.write_quick(address)
+        else:
+            self._bus.read_byte(address)
+
+    def _plain(self, transfer: Transfer) -> bytes:
+        writes = [i2c_msg.write(transfer.address, transfer.write)] if transfer.write else []
+        reads = [i2c_msg.read(transfer.address, transfer.read)] if transfer.read else []
+        self._bus.i2c_rdwr(*writes, *reads)
+        return b"".join(map(bytes, reads))
+
+    def _smbus(self, transfer: Transfer) -> bytes:
+        match list(transfer.write), transfer.read:
+            case [register, value], 0:
+                self._bus.write_byte_data(transfer.address, register, value)
+                return b""
+            case [register], 1:
+                return bytes([self._bus.read_byte_data(transfer.address, register)])
+            case [], 1:
+                return bytes([self._bus.read_byte(transfer.address)])
+        raise AdapterError(f"{self.description} only does SMBus, which has no form for {transfer}")

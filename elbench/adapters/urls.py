@@ -1,0 +1,55 @@
+"""Finds adapters, and opens one by its URL. Each library is imported only when it is needed."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..errors import AdapterError, InputError
+from .base import SPEEDS_HZ, Adapter
+
+SIMULATOR = "sim://"
+_FORMS = f"{SIMULATOR}, a pyftdi URL such as ftdi://ftdi:232h/1, or /dev/i2c-N"
+
+
+def ftdi_ports() -> list[tuple[str, str]]:
+    """(URL, description) of each FTDI port. Raises AdapterError."""
+    from .ftdi import list_ports
+
+    return list_ports()
+
+
+def other_adapters() -> list[tuple[str, str]]:
+    buses = sorted(Path("/dev").glob("i2c-*"), key=lambda path: (len(path.name), path.name))
+    return [*((str(bus), "Linux I2C bus") for bus in buses), (SIMULATOR, "simulator")]
+
+
+def only_ftdi_port() -> str:
+    """The adapter to use when none is named. Never a guess, and never the simulator."""
+    try:
+        ports = ftdi_ports()
+        why = f"{len(ports)} FTDI ports were found" if ports else "no FTDI adapter was found"
+    except AdapterError as error:
+        ports, why = [], str(error)
+    if len(ports) == 1:
+        return ports[0][0]
+    choices = "".join(f"\n  {url}  ({text})" for url, text in ports + other_adapters())
+    raise (InputError if ports else AdapterError)(f"{why}. Choose an adapter with -a:{choices}")
+
+
+def open_hardware(url: str, speed_hz: int, hold: Mapping[str, bool], *, force: bool = False) -> Adapter:
+    if speed_hz not in SPEEDS_HZ:
+        raise InputError(f"the bus runs at 100 kHz or 400 kHz, not at {speed_hz} Hz")
+    if url.startswith("ftdi://"):
+        if "?" in url:  # pyftdi would print a list and exit
+            choices = ", ".join(port for port, _ in ftdi_ports()) or "none is plugged in"
+            raise InputError(f"{url} names no adapter; the FTDI ports are: {choices}")
+        from .ftdi import FtdiAdapter
+
+        return FtdiAdapter(url, speed_hz, hold)
+    if url.startswith("/"):
+        if sys.platform != "linux":
+            raise AdapterError(f"{url}: i2c-dev exists only on Linux")
+        from .linux import LinuxAdapter
+
+        return LinuxAdapter(url, force=force)
+    raise InputError(f"{url!r} is not an adapter; use {_FORMS}")

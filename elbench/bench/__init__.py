@@ -1,0 +1,1 @@
+"""The devices on one adapter: apply, read, all off, monitor and the fault log."""

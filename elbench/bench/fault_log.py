@@ -1,0 +1,53 @@
+"""Every fault that was seen, with the registers and readings of that moment."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import datetime
+
+from ..chips.fault_record import FaultRecord
+from ..chips.faults import Fault
+from ..chips.sampling import Sample
+from ..registers.table import Image
+
+READINGS_KEPT_SECONDS = 3.0
+
+
+class FaultLog:
+    def __init__(self) -> None:
+        self.records: list[FaultRecord] = []
+        #: Each is called with a record when it is made, and again when its fault is over.
+        self.listeners: list[Callable[[FaultRecord], None]] = []
+        self._open: dict[tuple[str, Fault], FaultRecord] = {}
+        self._recent: deque[Sample] = deque()
+
+    def remember(self, sample: Sample) -> None:
+        self._recent.append(sample)
+        while self._recent[0].time_s < sample.time_s - READINGS_KEPT_SECONDS:
+            self._recent.popleft()
+
+    def add(self, time_s: float, device: str, fault: Fault, registers: Image, *, active: bool) -> FaultRecord:
+        recent = [s for s in self._recent if s.time_s >= time_s - READINGS_KEPT_SECONDS and not fault.notice]
+        now = datetime.now().astimezone()
+        record = FaultRecord(len(self.records), time_s, now, device, fault, active, registers, tuple(recent))
+        self.records.append(record)
+        self._announce(record)
+        return record
+
+    def is_current(self, device: str, active: set[Fault]) -> bool:
+        return active == {fault for name, fault in self._open if name == device}
+
+    def update(self, time_s: float, device: str, active: set[Fault], registers: Image) -> list[FaultRecord]:
+        """Bring a device's open records in line with its active faults. Gives the new ones."""
+        for key in [key for key in self._open if key[0] == device and key[1] not in active]:
+            past = replace(self._open.pop(key), active=False)
+            self.records[past.number] = past
+            self._announce(past)
+        new = sorted((fault for fault in active if (device, fault) not in self._open), key=lambda f: f.name)
+        for fault in new:
+            self._open[device, fault] = self.add(time_s, device, fault, registers, active=True)
+        return [self._open[device, fault] for fault in new]
+
+    def _announce(self, record: FaultRecord) -> None:
+        for listener in self.listeners:
+            listener(record)

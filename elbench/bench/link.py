@@ -1,0 +1,230 @@
+"""One device on a connected bench: what is known of it, and the conversations that it can have."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from ..adapters.base import Adapter, GetPin
+from ..chips.base import Device, PinUse
+from ..chips.faults import Fault, Recovery
+from ..chips.plan import Plan, reset_plan, wake_plan
+from ..chips.sampling import Sample
+from ..chips.talk import Conversation, exchange, read_registers, run_plan
+from ..errors import DeviceError, InputError
+from ..registers.table import Codes, Image
+
+_OFF_ATTEMPTS = 3
+
+
+@dataclass(frozen=True)
+class DeviceState:
+    """What is known of a chip at one moment."""
+
+    #: The settings as last read, or as last sent to a chip that cannot be read. None until then.
+    codes: Codes | None = None
+    registers: Image = field(default_factory=dict)
+    #: The levels of the chip's output pins, by role.
+    pins: Mapping[str, bool] = field(default_factory=dict)
+    faults: frozenset[Fault] = frozenset()
+    blind_spots: Sequence[str] = ()
+    #: Why the device cannot be used on this adapter.
+    unavailable: str = ""
+    #: Why the last read failed. While it is set, everything above is stale.
+    stale: str = ""
+    #: Why the last conversion failed.
+    not_sampling: str = ""
+
+
+class Link:
+    def __init__(self, device: Device, adapter: Adapter) -> None:
+        self.watcher = device.chip.watcher()
+        self.sampler = device.chip.sampler() if device.chip.sampler else None
+        self.codes: Codes | None = None
+        #: What the user last asked of the chip, which is what a recovery restores.
+        self.asked: Codes | None = None
+        self.stale = self.not_sampling = ""
+        self._registers: dict[int, int] = {}
+        self._pins: dict[str, bool] = {}
+        self._inspect_against: Codes | None = None
+        self.attach(device, adapter)
+
+    def attach(self, device: Device, adapter: Adapter) -> None:
+        """Optional pins that the adapter lacks are dropped; only the pins that carry the data are needed."""
+        self._clock = adapter.clock
+        self.unavailable = adapter.why_unusable(device.address, device.pins_for(PinUse.SERIAL)) or ""
+        self.missing_pins = {role: pin for role, pin in device.pins.items() if pin not in adapter.pins}
+        self.device = replace(device, pins={r: p for r, p in device.pins.items() if p in adapter.pins})
+
+    @property
+    def held(self) -> Device | None:
+        """The device with the settings that its chip holds."""
+        return None if self.codes is None else self.device.changed(self.codes)
+
+    @property
+    def state(self) -> DeviceState:
+        return DeviceState(
+            self.codes,
+            self._registers | self.watcher.registers,
+            dict(self._pins),
+            frozenset(self.watcher.active),
+            self.watcher.blind_spots(self.held or self.device),
+            self.unavailable,
+            self.stale,
+            self.not_sampling,
+        )
+
+    def wake(self) -> Conversation[None]:
+        if not self.unavailable:
+            yield from run_plan(self.device, wake_plan(self.device))
+
+    def read(self, *, everything: bool = False, identify: bool = True) -> Conversation[Device | None]:
+        """Read the settings, or `everything` that is harmless to read."""
+        self._require_available()
+        chip = self.device.chip
+        if not chip.readable:
+            return self.held
+        harmless = [address for address, register in chip.table.registers.items() if not register.read_effect]
+        needed = [*([chip.identity.register] if chip.identity else []), *chip.table.writable]
+        try:
+            registers = yield from read_registers(self.device, harmless if everything else needed)
+            if identify:
+                self._identify(registers)
+        except DeviceError as error:
+            self.stale = str(error)
+            raise
+        found = self.device.holding(registers)
+        self.codes, self.stale = found.codes, ""
+        self.asked = self.asked or found.codes
+        self._registers |= registers
+        self.watcher.seen(found, registers)
+        return found
+
+    def plan(
+        self, want: Callable[[Device | None], Device]
+    ) -> Conversation[tuple[Device | None, Device, Plan]]:
+        """`want` is given what the chip holds this very moment, and says what it should hold."""
+        before = yield from self.read()
+        wanted = want(before)
+        return before, wanted, wanted.chip.plan(wanted, before.codes if before else None)
+
+    def write(self, want: Callable[[Device | None], Device], *, whole: bool) -> Conversation[None]:
+        """`whole` says that every setting was asked for, and not only those that change."""
+        before, wanted, plan = yield from self.plan(want)
+        edits = {n: c for n, c in wanted.codes.items() if whole or not before or before.codes[n] != c}
+        self.watcher.writing()
+        self._inspect_against = wanted.codes  # stays set if this fails, so that the next watch finds out why
+        try:
+            yield from self._send(plan, wanted)
+            self.watcher.written(wanted)
+            found = yield from self.read()
+            wrong = [name for name, code in wanted.codes.items() if found and found.codes[name] != code]
+            if found and wrong:
+                raise DeviceError(
+                    f"{wrong[0]} reads back as {found.text(wrong[0])}, not {wanted.text(wrong[0])}. "
+                    "A fault or a reset undid it; check the chip's faults and its supply"
+                )
+        except DeviceError as error:
+            raise DeviceError(f"{error}{(yield from self._make_safe(before))}") from error
+        self._inspect_against = None
+        self.asked = {**(self.asked or wanted.codes), **edits}
+        if whole:
+            self.watcher.restored()
+
+    def off(self) -> Conversation[None]:
+        """Starts from what is known, without waiting for a read. Raises DeviceError unless confirmed."""
+        self._require_available()
+        self.asked, self._inspect_against = None, None
+        failure = "an output is still on"
+        for attempt in range(_OFF_ATTEMPTS):
+            try:
+                if (yield from self._try_off(self.codes or (self.device.codes if attempt else None))):
+                    return
+            except DeviceError as error:
+                failure = str(error)
+        with suppress(DeviceError):
+            if (yield from self.reset()):
+                pin = next(iter(self.device.pins_for(PinUse.RESET))).upper()
+                failure += f". {pin} was pulsed low, which should have turned it off"
+        raise DeviceError(f"could not confirm that it is off: {failure}")
+
+    def reset(self) -> Conversation[bool]:
+        """Pulse the reset pin. False where it is not wired."""
+        plan = reset_plan(self.device)
+        if plan:
+            self.watcher.resetting()
+            yield from run_plan(self.device, plan)
+        return bool(plan)
+
+    def prepare_recovery(self, fault: Fault) -> Conversation[None]:
+        """The fault's own procedure, up to the point where the settings are written again."""
+        if fault.recovery is Recovery.TOGGLE:
+            yield from self._try_off(self.codes)
+        elif fault.recovery is Recovery.RESET and not (yield from self.reset()):
+            pin = next(role.name for role in self.device.chip.pins if role.use is PinUse.RESET).upper()
+            raise InputError(
+                f"{self.device.name}: {pin} is not wired to the adapter. Pulse {pin} low by hand, "
+                "or power-cycle the board, and then apply the settings"
+            )
+
+    def watch(self, *, inspect: bool = False) -> Conversation[None]:
+        """Look for faults. `inspect` also reads what a routine look has to leave alone."""
+        found = (yield from self.read(everything=True)) or self.device
+        against, self._inspect_against = self.device.codes if inspect else self._inspect_against, None
+        yield from self.watcher.poll(found, against)
+        if inputs := self.device.pins_for(PinUse.INPUT):
+            levels = yield from exchange(self.device, [GetPin(pin) for pin in inputs.values()])
+            self._pins = dict(zip(inputs, map(bool, levels), strict=True))
+
+    def sample(self) -> Conversation[Sample]:
+        assert self.sampler is not None
+        try:
+            held = self.held if self.held and not self.stale else (yield from self.read())
+            sample = yield from self.sampler.sample(held or self.device, self.watcher, self._clock)
+        except DeviceError as error:
+            self.not_sampling = str(error)
+            raise
+        self.not_sampling = ""
+        return sample
+
+    def _require_available(self) -> None:
+        if self.unavailable:
+            raise DeviceError(f"unavailable: {self.unavailable}")
+
+    def _identify(self, registers: Image) -> None:
+        chip, identity = self.device.chip, self.device.chip.identity
+        if not identity or identity.matches(registers[identity.register]):
+            return
+        if not self.device.board_value("ignore_id"):
+            raise DeviceError(
+                f"the chip at 0x{self.device.address:02X} has ID {registers[identity.register]:02X}, which "
+                f"is not a {chip.name}'s. If it is one all the same, set board = {{ ignore_id = true }}"
+            )
+
+    def _send(self, plan: Plan, wanted: Device) -> Conversation[None]:
+        if not wanted.chip.readable:
+            self.codes = None  # unknown, should the frame be cut short
+        yield from run_plan(self.device, plan)
+        if not wanted.chip.readable:
+            self.codes = wanted.codes
+
+    def _try_off(self, known: Codes | None) -> Conversation[bool]:
+        chip = self.device.chip
+        plan = chip.off_plan(self.device, known)
+        self.watcher.writing()
+        yield from self._send(plan, self.device.changed(chip.table.power_on))
+        found = yield from self.read(identify=False)
+        return bool(plan) and found is not None and not found.outputs_on
+
+    def _make_safe(self, before: Device | None) -> Conversation[str]:
+        """After a failed write. A chip that is not exactly as it was is turned off. Says what was done."""
+        with suppress(DeviceError):
+            if before and before.chip.readable and (yield from self.read()) == before:
+                return ". Its settings are as they were"
+        asked, against = self.asked, self._inspect_against
+        try:
+            yield from self.off()
+        except DeviceError:
+            return ". It could not be turned off either: treat its outputs as live"
+        finally:
+            self.asked, self._inspect_against = asked, against
+        return ". It has been turned off"

@@ -1,0 +1,56 @@
+"""Finds what answers on the bus, without changing any chip."""
+
+from dataclasses import dataclass
+
+from ..adapters.base import NACK, Adapter, Transfer
+from ..chips import CHIPS
+from ..chips.base import Chip
+from ..errors import AdapterError
+
+# Past the usual end, 0x77, because MAX14521E sits in the reserved range.
+_ADDRESSES = range(0x08, 0x7C)
+# A bare write can corrupt some EEPROMs, so their addresses are probed with a read, as i2cdetect does.
+_PROBED_BY_READING = (*range(0x30, 0x38), *range(0x50, 0x60))
+NOTHING_ANSWERS = (
+    "Nothing answers. Check the board's supply, the pull-ups on SCL and SDA, that EN, RB and RST are high, "
+    "and on an FTDI adapter that D1 and D2 are joined"
+)
+
+
+@dataclass(frozen=True)
+class Found:
+    address: int
+    #: The name of the chip that it is, or may be.
+    chip: str | None
+    #: Whether an ID register proves that.
+    certain: bool
+    note: str = ""
+
+
+def scan(adapter: Adapter) -> list[Found]:
+    owned = {address: why for address in _ADDRESSES if (why := adapter.why_unusable(address, {}))}
+    probes = [Transfer(a, read=int(a in _PROBED_BY_READING)) for a in _ADDRESSES if a not in owned]
+    replies = adapter.run(probes)
+    answered = [probe.address for probe, reply in zip(probes, replies, strict=True) if not reply.error]
+    if failure := next((reply.error for reply in replies if reply.error and reply != NACK), None):
+        raise AdapterError(failure)
+    if len(answered) == len(probes):
+        raise AdapterError("every address answers, so SDA is stuck low. Check its pull-up, and for a short")
+    found = [_identify(adapter, address) for address in answered]
+    return sorted(
+        [*found, *(Found(a, None, False, why) for a, why in owned.items())], key=lambda f: f.address
+    )
+
+
+def _identify(adapter: Adapter, address: int) -> Found:
+    chip: Chip | None = next((chip for chip in CHIPS.values() if address in chip.addresses), None)
+    if chip is None:
+        return Found(address, None, False)
+    if chip.identity is None:
+        return Found(address, chip.name, False, "it has no ID, and other parts share this address")
+    (reply,) = adapter.run([Transfer(address, bytes([chip.identity.register]), read=1)])
+    if reply.error:
+        return Found(address, None, False, f"its ID could not be read: {reply.error}")
+    if not chip.identity.matches(reply.data[0]):
+        return Found(address, None, False, f"ID {reply.data[0]:02X} is not a {chip.name}'s")
+    return Found(address, chip.name, True)

@@ -1,0 +1,84 @@
+"""The rules that hold for every chip, together with each chip's own."""
+
+import math
+from collections.abc import Iterator
+
+from ..errors import InputError
+from ..registers.scales import exceeds
+from .base import Device, PinUse, Problem
+from .setup import Setup
+
+
+def setting_problems(device: Device) -> list[Problem]:
+    problems = []
+    for name, code in device.codes.items():
+        if refusal := device.scale(name).refusal(code):
+            problems.append(Problem(name, f"{_value(device, name)} {refusal}"))
+        elif name in device.limits and exceeds(device.value(name), device.ceiling(name)):
+            limit = device.limits[name]
+            problems.append(Problem(name, f"{_value(device, name)} is above its limit of {limit}"))
+    return [*problems, *device.chip.rules(device)]
+
+
+def _value(device: Device, name: str) -> str:
+    power_on = device.codes[name] == device.chip.table.power_on[name]
+    return f"{device.text(name)}, the power-on value," if power_on else device.text(name)
+
+
+def errors(device: Device) -> list[Problem]:
+    return [problem for problem in setting_problems(device) if not problem.warning]
+
+
+def refuse(device: Device, problems: list[Problem]) -> None:
+    if problems:
+        raise InputError(*(problem.describe(device.name) for problem in problems))
+
+
+def check_change(before: Device, after: Device) -> None:
+    """Refuse a change that breaks a rule or a limit.
+
+    A chip can be found in a state that already does. It may then be mended a setting at a time, or
+    turned off, but nothing else may happen while an output is on.
+    """
+    old, new = {problem.setting for problem in errors(before)}, errors(after)
+    edited = {name for name, code in after.codes.items() if before.codes[name] != code}
+    lit_before, lit_after = before.outputs_on, after.outputs_on
+    no_worse = all(problem.setting in old and problem.setting not in edited for problem in new)
+    mending = len({problem.setting for problem in new}) < len(old) and lit_after <= lit_before
+    if not (no_worse and (mending or not lit_after or lit_after < lit_before)):
+        refuse(after, new)
+
+
+def wiring_problems(setup: Setup) -> Iterator[tuple[Device, Problem]]:
+    addresses: dict[int, str] = {}
+    pins: dict[str, str] = {}
+    for device in setup.devices.values():
+        if device.address is not None:
+            owner = addresses.setdefault(device.address, device.name)
+            if owner != device.name:
+                yield device, Problem("address", f"0x{device.address:02X} is taken by {owner}", section="")
+        for role, pin in device.pins.items():
+            user = pins.setdefault(pin, f"{device.name}.{role}")
+            if user != f"{device.name}.{role}":
+                yield device, Problem(role, f"pin {pin} is taken by {user}", section="pins")
+        for needed in device.chip.pins:
+            if needed.use is PinUse.SERIAL and needed.name not in device.pins:
+                message = f"{device.chip.name} needs an adapter pin for {needed.name.upper()}"
+                yield device, Problem(needed.name, message, section="pins")
+        sampler = device.chip.sampler
+        if setup.trips.boost_v is not None and sampler and math.isnan(sampler().boost_gain(device)):
+            message = "the boost trip needs the divider's resistors in the board values"
+            yield device, Problem("board", message, section="")
+
+
+def setup_problems(setup: Setup) -> list[tuple[Device, Problem]]:
+    own = [(device, problem) for device in setup.devices.values() for problem in setting_problems(device)]
+    return [*wiring_problems(setup), *own]
+
+
+def check_setup(setup: Setup) -> None:
+    found = [
+        problem.describe(device.name) for device, problem in setup_problems(setup) if not problem.warning
+    ]
+    if found:
+        raise InputError(*found)

@@ -1,0 +1,43 @@
+"""A simulated HV856."""
+
+from ...adapters.clock import Clock
+from ...adapters.sim import Model
+
+
+class Hv856Model(Model):
+    """The datasheet's timing figure is missing, so both readings of it are here.
+
+    SDI is always sampled as SCK rises. With `shifts_on_rise` the bit enters the shift register at
+    once ("tenth-clock"); otherwise as SCK falls, so the latching clock adds none ("extra-clock").
+    """
+
+    def __init__(self, clock: Clock, *, shifts_on_rise: bool) -> None:
+        super().__init__(None, clock)
+        self.shifts_on_rise = shifts_on_rise
+        self._sck = self._sdi = True
+        self.supply_dip()
+
+    def supply_dip(self) -> None:
+        self._shift_register = self._sampled = 0
+        #: S1 to S10, as last latched.
+        self.latched = "0" * 10
+
+    def drive_pin(self, role: str, level: bool | None) -> None:
+        high = level is not False
+        if role == "sck" and high != self._sck:
+            self._sck = high
+            if high:
+                self._sampled = int(self._sdi)
+            if high == self.shifts_on_rise:
+                self._shift_register = (self._shift_register << 1 | self._sampled) & 0x3FF
+        elif role == "sdi" and high != self._sdi:
+            self._sdi = high
+            if high and self._sck:
+                self.latched = f"{self._shift_register:010b}"
+
+    def sevenths(self, channel: int) -> int:
+        return int(self.latched[3 * channel - 3 : 3 * channel], 2)
+
+    def lit(self) -> set[str]:
+        lamps = {f"EL{n}" for n in (1, 2, 3) if self.sevenths(n)}
+        return lamps | {"converter"} if "1" in self.latched else lamps

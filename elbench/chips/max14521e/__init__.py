@@ -1,0 +1,26 @@
+"""MAX14521E: four EL lamps, up to 300 Vpp."""
+
+from ..base import IGNORE_ID, Chip, Identity, PinRole, PinUse
+from . import driver, rules
+from .faults import Max14521eWatcher
+from .model import Max14521eModel
+from .table import SWITCHING, TABLE
+
+CHIP = Chip(
+    name="MAX14521E",
+    summary="Four EL lamps, up to 300 Vpp",
+    addresses=(0x78, 0x79, 0x7A, 0x7B),
+    table=TABLE,
+    pins=[PinRole("rb", PinUse.RESET, "Reset, active low")],
+    board=[IGNORE_ID],
+    identity=Identity(0x00, 0xF0, (0xB0,)),
+    # The datasheet's design procedure starts at the top, where the inductor cannot saturate.
+    starting={"fsw": SWITCHING.steps[-1]},
+    plan=driver.plan,
+    off_plan=driver.off_plan,
+    outputs_on=rules.outputs_on,
+    rules=rules.rules,
+    idle_reasons=rules.idle_reasons,
+    watcher=Max14521eWatcher,
+    model=lambda device, clock, seed: Max14521eModel(device.address, clock),
+)

@@ -1,0 +1,25 @@
+"""MAX14521E's one fault."""
+
+from collections.abc import Sequence
+
+from ...registers.table import Image
+from ..base import Device
+from ..faults import Fault, Recovery, Watcher
+from .table import POWER
+
+OVRTEMP = Fault(
+    "OVRTEMP",
+    "The die passed 160 °C, and all four lamps are latched off",
+    "Too much lamp area, voltage or frequency, or a shorted lamp",
+    "Let it cool and lower the load, then pulse RB low, which also clears every register",
+    Recovery.RESET,
+)
+
+
+class Max14521eWatcher(Watcher):
+    def seen(self, device: Device, registers: Image) -> None:
+        super().seen(device, registers)
+        self.active = self.active | {OVRTEMP} if registers[POWER] & 0x80 else self.active - {OVRTEMP}
+
+    def blind_spots(self, device: Device) -> Sequence[str]:
+        return ["It reports overtemperature only, not an open or shorted lamp"]

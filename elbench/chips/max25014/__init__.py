@@ -1,0 +1,45 @@
+"""MAX25014: four backlight strings, with an ADC."""
+
+from ...registers.units import OHM
+from ..base import IGNORE_ID, BoardValue, Chip, Identity, PinRole, PinUse
+from . import driver, rules
+from .faults import Max25014Watcher
+from .model import Max25014Model
+from .sampler import Max25014Sampler
+from .table import TABLE
+
+CHIP = Chip(
+    name="MAX25014",
+    summary="Four backlight strings, with current and boost readback",
+    addresses=(0x69, 0x6F),
+    table=TABLE,
+    pins=[
+        PinRole("en", PinUse.RESET, "Enable; low resets the chip"),
+        PinRole("fltb", PinUse.INPUT, "Fault output, active low"),
+    ],
+    board=[
+        BoardValue(
+            "r_iref",
+            "R_IREF",
+            "Resistor on IREF; it scales every current",
+            OHM,
+            f"49.9 k{OHM}",
+            (27.5e3, 83.5e3),
+        ),
+        BoardValue("r6", "R6", "Upper resistor of the BSTMON divider", OHM, bounds=(100, 10e6)),
+        BoardValue("r7", "R7", "Lower resistor of the BSTMON divider", OHM, bounds=(100, 10e6)),
+        IGNORE_ID,
+    ],
+    identity=Identity(0x00, 0xFF, (0x24, 0x14)),
+    wake_seconds=0.002,
+    plan=driver.plan,
+    off_plan=driver.off_plan,
+    outputs_on=rules.outputs_on,
+    rules=rules.rules,
+    idle_reasons=rules.idle_reasons,
+    watcher=Max25014Watcher,
+    sampler=Max25014Sampler,
+    model=lambda device, clock, seed: Max25014Model(
+        device.address, clock, device.board_number("r_iref"), seed
+    ),
+)

@@ -1,0 +1,54 @@
+"""MAX25014's write order."""
+
+from ...registers.table import Codes
+from ..base import Device
+from ..plan import Plan, Planner
+from .table import DISABLE, ENA, IMODE, ISET, MASK, SETTING, TABLE, TON_BYTES, TON_LSBS
+
+_ONLY_WHILE_OFF = [name for name, field in TABLE.settings.items() if field.only_while_off]
+
+
+def plan(device: Device, current: Codes | None) -> Plan:
+    planner = Planner(device, current)
+    if current and current["enable"] and device.codes["enable"] and not _needs_restart(device.codes, current):
+        _change_while_lit(planner, device, current)
+        return planner.finish()
+    # PSEN may not change in the write that clears ENA, nor in the one that sets it.
+    planner.write(ISET, planner.held.get(ISET, planner.wanted[ISET]) & ~ENA)
+    planner.barrier()
+    planner.write_all((IMODE, SETTING, DISABLE, *TON_BYTES, TON_LSBS, MASK))
+    planner.write(ISET, planner.wanted[ISET] & ~ENA)
+    planner.barrier()
+    planner.write(ISET)  # TON powers up at full, so ENA goes last
+    return planner.finish()
+
+
+def _needs_restart(wanted: Codes, current: Codes) -> bool:
+    return any(wanted[name] != current[name] for name in _ONLY_WHILE_OFF)
+
+
+def _change_while_lit(planner: Planner, device: Device, current: Codes) -> None:
+    """Whatever dims goes first, and whatever brightens last.
+
+    On the way down every byte is at or below its old value, and on the way up at or below its new
+    one. So no state in between is brighter than both ends.
+    """
+    planner.write_all(byte for byte in TON_BYTES if planner.wanted[byte] < planner.held[byte])
+    planner.write_all(
+        register
+        for register, name in ((ISET, "iset"), (SETTING, "fpwm"))
+        if device.codes[name] < current[name]
+    )
+    planner.barrier()
+    planner.write_all((TON_LSBS, IMODE))
+    planner.barrier()
+    planner.write_all((*TON_BYTES, SETTING, DISABLE, MASK, ISET))
+
+
+def off_plan(device: Device, current: Codes | None) -> Plan:
+    """ENA shares its register with ISET and PSEN, so nothing is written blind."""
+    if current is None:
+        return ()
+    planner = Planner(device.changed({**current, "enable": 0}), None)
+    planner.write(ISET)
+    return planner.finish()

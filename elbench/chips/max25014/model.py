@@ -1,0 +1,187 @@
+"""A simulated MAX25014, with a string of LEDs on each output."""
+
+import math
+import random
+from typing import ClassVar
+
+from ...adapters.clock import Clock
+from ..register_model import RegisterModel
+
+_WRITABLE = {0x02: 0x3F, 0x03: 0x0F, 0x12: 0xFF, 0x13: 0xEF, 0x1E: 0x1F} | dict.fromkeys(range(4, 13), 0xFF)
+_HZ = (153, 203, 305, 610, 980, 1220, 1401, 1634)
+_DIAG_BITS = {"IREF out of range": 0x20, "boost overvoltage": 0x08, "hot": 0x02, "overtemperature": 0x03}
+_PER_STRING = ("open", "short to ground", "shorted LED")
+
+
+class Max25014Model(RegisterModel):
+    reset_pin = "en"
+    wake_seconds = 0.002
+    injectable: ClassVar = dict.fromkeys(_PER_STRING, 4) | dict.fromkeys(
+        ("boost undervoltage", *_DIAG_BITS, "ADC hangs"), 0
+    )
+    #: The signal on the DIM pin.
+    dim_duty, dim_hz = 1.0, 200.0
+
+    def __init__(self, address: int | None, clock: Clock, r_iref: float = 49.9e3, seed: int = 0) -> None:
+        self._reference_ua = 1.25 / r_iref * 1e6
+        self._random = random.Random(seed)
+        self._mismatch = [1 + self._random.uniform(-0.012, 0.012) for _ in range(4)]
+        self.conversions = 0
+        super().__init__(address, clock)
+
+    def power_on(self) -> None:
+        self.registers = dict.fromkeys(range(0x20), 0) | dict.fromkeys(range(0x04, 0x0D), 0xFF)
+        self.registers |= {0x00: 0x24, 0x02: 0x1B, 0x03: 0x08, 0x12: 0x13, 0x1F: 0x04}
+        self._time = self._started = self.clock.now()
+        self._conversion_ends = math.inf
+        self._latched_off = False
+        self._low_dim = [False] * 4
+        self.bstmon_volts = 0.0
+
+    def following(self, register: int) -> int:
+        """The datasheet promises no auto-increment, so none is given."""
+        return register
+
+    def load(self, register: int) -> int:
+        value = super().load(register)
+        if register == 0x1F:
+            self.registers[0x1F] &= ~0x04
+        return value | sum(low << 4 + i for i, low in enumerate(self._low_dim)) if register == 0x03 else value
+
+    def store(self, register: int, value: int) -> None:
+        if register not in _WRITABLE:
+            return
+        old, was_enabled = self.registers[register], self._enabled
+        self.registers[register] = value & _WRITABLE[register]
+        changed = old ^ self.registers[register]
+        if was_enabled and changed & {0x02: 0x10, 0x13: 0x6F}.get(register, 0):
+            self.violations.append(f"changed {changed:02X} of register {register:02X} while enabled")
+            self._latched_off |= register == 0x13 and bool(changed & 0x20)
+        if register == 0x02:
+            self._control(was_enabled, convert=bool(value & 0x40))
+        self.advance()
+
+    def pulls_low(self, role: str) -> bool:
+        diag, mask = self.registers[0x1F], self.registers[0x1E]
+        maskable = {0x10: diag & 0x18, 0x08: self.registers[0x1B], 0x04: self.registers[0x1C]}
+        maskable |= {0x02: diag & 0x02, 0x01: self.registers[0x1D]}
+        return role == "fltb" and bool(diag & 0x21 or any(v for bit, v in maskable.items() if not mask & bit))
+
+    def lit(self) -> set[str]:
+        self.advance()
+        strings = {f"OUT{index + 1}" for index in range(4) if self._conducts(index)}
+        return {"boost", *strings} if self._running else set()
+
+    def drive(self, channel: int) -> tuple[float, float]:
+        """(Milliamps while on, duty) that the settings ask of a string."""
+        index, mode = channel - 1, self.registers[0x03]
+        milliamps = self._reference_ua * (9 + (self.registers[0x02] & 0x0F)) * 0.1996
+        duty = self.dim_duty if mode & 0x08 else self._duty(index)
+        if not mode & 0x04 or not duty:
+            return milliamps, duty
+        level, threshold = duty if mode & 0x08 else self._duty(0), 2 ** (mode & 3) / 16
+        return milliamps * max(level, threshold), min(level / threshold, 1.0)
+
+    def advance(self) -> None:
+        now = self.clock.now()
+        self._detect(now)
+        if self._conversion_ends <= now and ("ADC hangs", 0) not in self.defects:
+            self._regulate(max(self._conversion_ends, self._time))
+            self._convert()
+        self._regulate(now)
+
+    @property
+    def _enabled(self) -> bool:
+        return bool(self.registers[0x02] & 0x20)
+
+    @property
+    def _running(self) -> bool:
+        stopped = self._latched_off or self.registers[0x1C] or self.registers[0x1F] & 0x31
+        return self._enabled and not stopped
+
+    @property
+    def _period(self) -> float:
+        return 1 / (self.dim_hz if self.registers[0x03] & 0x08 else _HZ[self.registers[0x12] >> 4 & 7])
+
+    def _duty(self, index: int) -> float:
+        high, low = self.registers[0x04 + 2 * index], self.registers[0x05 + 2 * index]
+        ticks = high * 1024 + low * 4 + (self.registers[0x0C] >> 2 * index & 3)
+        return min(max(ticks, 10) / 20e6 / self._period, 1.0) if ticks else 0.0
+
+    def _used(self, index: int) -> bool:
+        return not self.registers[0x13] >> index & 1
+
+    def _conducts(self, index: int) -> bool:
+        dropped = (self.registers[0x1B] | self.registers[0x1D]) >> index & 1
+        return self._used(index) and not dropped and self.drive(index + 1)[1] > 0
+
+    def _control(self, was_enabled: bool, *, convert: bool) -> None:
+        now = self.clock.now()
+        if self._enabled != was_enabled:
+            self._started, self._latched_off = now, False
+            self.registers[0x1F] &= ~0x10
+        self._conversion_ends = math.inf
+        if convert:
+            self.registers[0x02] |= 0x40
+            if self.dim_duty or not self.registers[0x03] & 0x08:
+                # It begins with the next dimming cycle, and with PSEN waits for the last string's turn.
+                cycles = math.floor(now / self._period) + (1.75 if self.registers[0x02] & 0x10 else 1)
+                self._conversion_ends = min(cycles * self._period + 50e-6, now + self._worst_conversion)
+
+    @property
+    def _worst_conversion(self) -> float:
+        return self._period * (2 if self.registers[0x02] & 0x10 else 1)
+
+    def _detect(self, now: float) -> None:
+        def strings(defect: str) -> int:
+            return sum(1 << i for i in range(4) if (defect, i + 1) in self.defects and self._used(i))
+
+        for index in range(4):
+            microseconds = round(self.drive(index + 1)[1] * self._period * 1e6, 3)
+            self._low_dim[index] = microseconds <= 51 if self._low_dim[index] else microseconds < 50
+        was_running = self._running
+        self.registers[0x1F] &= 0x14
+        for name, bits in _DIAG_BITS.items():
+            self.registers[0x1F] |= bits if (name, 0) in self.defects else 0
+        self.registers[0x1C] |= strings("short to ground")
+        if self._running and not was_running:
+            self._started = now
+        pulsing = sum(1 << i for i in range(4) if self.drive(i + 1)[1]) if self._running else 0
+        checked = sum(1 << i for i in range(4) if not self._low_dim[i]) if self.registers[0x12] & 3 else 0
+        self.registers[0x1B] |= strings("open") & pulsing
+        self.registers[0x1D] = strings("shorted LED") & pulsing & checked
+        if self._running and ("boost undervoltage", 0) in self.defects:
+            self.registers[0x1F] |= 0x10
+
+    def _needed_volts(self) -> float:
+        """At BSTMON: the strings' forward voltage and the sinks' headroom, through a well-chosen divider."""
+        if ("boost overvoltage", 0) in self.defects:
+            return 1.23
+        return 0.8 + 0.00125 * max(self.drive(n)[0] for n in (1, 2, 3, 4))
+
+    def _regulate(self, until: float) -> None:
+        since, self._time = self._time, until
+        ramp, top = (0.023, 1.1) if self.registers[0x13] & 0x40 else (0.050, 0.6)
+        ramp_ends = self._started + 0.002 + ramp
+        if not self._running:
+            self.bstmon_volts *= math.exp(-(until - since) / 0.1)
+        elif until < ramp_ends:
+            self.bstmon_volts = max(self.bstmon_volts, top * (1 - (ramp_ends - until) / ramp))
+        else:
+            volts = self.bstmon_volts if since >= ramp_ends else max(self.bstmon_volts, top)
+            reach = 0.01 * (until - max(since, ramp_ends)) / self._period
+            self.bstmon_volts = min(max(self._needed_volts(), volts - reach), volts + reach)
+
+    def _convert(self) -> None:
+        def code(steps: float) -> int:
+            return min(max(round(steps + self._random.gauss(0, 0.4)), 0), 255)
+
+        headroom = min(max(1 - (self._needed_volts() - self.bstmon_volts) / 0.15, 0.0), 1.0)
+        self.registers[0x14] = code(self.bstmon_volts / 1.3 * 255)
+        for index in range(4):
+            measured = self._running and self._conducts(index) and not self._low_dim[index]
+            milliamps = self.drive(index + 1)[0] * self._mismatch[index] * headroom
+            self.registers[0x15 + index] = code(milliamps / (self._reference_ua * 0.02014)) if measured else 0
+        self.registers[0x02] &= ~0x40
+        self._conversion_ends = math.inf
+        self.conversions += 1

@@ -1,0 +1,26 @@
+"""MAX7314: sixteen LED ports and O16."""
+
+from ..base import Chip, PinRole, PinUse
+from . import driver, rules
+from .faults import Max7314Watcher
+from .model import Max7314Model
+from .table import TABLE
+
+CHIP = Chip(
+    name="MAX7314",
+    summary="16 LED ports and O16, with PWM and blink",
+    addresses=(0x20, 0x24, 0x60, 0x64),
+    table=TABLE,
+    pins=[
+        PinRole("rst", PinUse.RESET, "Reset, active low"),
+        PinRole("blink", PinUse.SETTING, "Blink phase"),
+        PinRole("int", PinUse.INPUT, "INT/O16, low when an input has changed"),
+    ],
+    plan=driver.plan,
+    off_plan=driver.off_plan,
+    outputs_on=rules.outputs_on,
+    rules=rules.rules,
+    idle_reasons=rules.idle_reasons,
+    watcher=Max7314Watcher,
+    model=lambda device, clock, seed: Max7314Model(device.address, clock),
+)

@@ -1,0 +1,38 @@
+"""MAX7314 has no faults of its own; its watcher reads the inputs and logs their changes."""
+
+from collections.abc import Sequence
+
+from ...registers.table import Codes, Image
+from ..base import Device
+from ..faults import Fault, Watcher
+from ..talk import Conversation, read_registers
+from .table import CONFIG, INPUTS, PORTS
+
+
+def _change(meaning: str, port: int | None = None) -> Fault:
+    return Fault("INT", meaning, "A switch or signal on an input", "None needed", channel=port, notice=True)
+
+
+class Max7314Watcher(Watcher):
+    def __init__(self) -> None:
+        super().__init__()
+        self._interrupted = False
+        self._levels: dict[int, int] = {}
+
+    def seen(self, device: Device, registers: Image) -> None:
+        super().seen(device, registers)
+        self._interrupted |= bool(registers[CONFIG] & 0x80)
+
+    def poll(self, device: Device, wanted: Codes | None) -> Conversation[None]:
+        self.registers = yield from read_registers(device, INPUTS)
+        bits = self.registers[INPUTS[0]] | self.registers[INPUTS[1]] << 8
+        levels = {port: bits >> port & 1 for port in PORTS if device.codes[f"p{port}_mode"]}
+        if self._interrupted and not self._levels:
+            self.events.append(_change("An input changed before this first look"))
+        for port, level in levels.items():
+            if self._levels.get(port, level) != level:
+                self.events.append(_change(f"Input P{port} went {'high' if level else 'low'}", port))
+        self._levels, self._interrupted = levels, False
+
+    def blind_spots(self, device: Device) -> Sequence[str]:
+        return ["It detects no LED faults, and an input pulse between two looks is missed"]

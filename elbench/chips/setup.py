@@ -1,0 +1,46 @@
+"""A whole bench: its devices and its trips."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from ..errors import InputError
+from ..registers.units import did_you_mean
+from .base import Device
+
+
+@dataclass(frozen=True)
+class Trips:
+    """What makes the bench turn everything off by itself, while it is being watched."""
+
+    current_a: float | None = None
+    boost_v: float | None = None
+    on_fault: bool = False
+
+
+@dataclass(frozen=True)
+class Setup:
+    """The contents of a bench file."""
+
+    devices: Mapping[str, Device] = field(default_factory=dict)
+    name: str = ""
+    notes: str = ""
+    trips: Trips = Trips()
+    #: Legal settings that will not do what they seem to, found when the file was read.
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    #: Values that fell between two steps, with the value reached.
+    rounded: tuple[str, ...] = field(default=(), compare=False)
+    #: The text that it was read from, whose comments and spelling a save keeps.
+    source: str = field(default="", compare=False, repr=False)
+
+    def device(self, name: str) -> Device:
+        if name not in self.devices:
+            raise InputError(f"there is no device {name!r}{did_you_mean(name, self.devices)}")
+        return self.devices[name]
+
+    def with_device(self, device: Device, replacing: str | None = None) -> "Setup":
+        """Adds the device, or puts it in the place of the one called `replacing`, or of its namesake."""
+        devices = [device if name == replacing else old for name, old in self.devices.items()]
+        return replace(self, devices={each.name: each for each in (*devices, device)})
+
+    def without_device(self, name: str) -> "Setup":
+        return replace(self, devices={key: device for key, device in self.devices.items() if key != name})

@@ -1,0 +1,81 @@
+"""What the commands share: options, exit statuses, and opening a bench."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import IntEnum, StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..api import connect
+from ..bench.bench import Bench
+from ..chips.setup import Setup
+from ..files.bench_reader import load
+from ..files.fault_files import FaultJournal
+
+
+class Status(IntEnum):
+    FOUND = 1
+    BAD_INPUT = 2
+    HARDWARE = 3
+
+
+class Speed(StrEnum):
+    STANDARD = "100"
+    FAST = "400"
+
+    @property
+    def hz(self) -> int:
+        return int(self.value) * 1000
+
+
+BenchFile = Annotated[Path, typer.Argument(metavar="FILE", help="The bench file.", show_default=False)]
+AdapterUrl = Annotated[
+    str | None,
+    typer.Option(
+        "--adapter",
+        "-a",
+        metavar="URL",
+        help="sim://, ftdi://ftdi:232h/1 or /dev/i2c-N. Default: the only FTDI adapter.",
+    ),
+]
+BusSpeed = Annotated[Speed, typer.Option("--speed", help="I2C clock of an FTDI adapter, in kHz.")]
+Force = Annotated[bool, typer.Option("--force", help="Use an i2c-dev address that a kernel driver owns.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def say(message: str) -> None:
+    """Messages go to stderr, so that stdout holds only results."""
+    print(message, file=sys.stderr)
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, indent=2))
+
+
+def load_and_report(file: Path) -> Setup:
+    setup = load(file)
+    for note in setup.rounded:
+        say(f"note: {note}")
+    for warning in setup.warnings:
+        say(f"warning: {warning}")
+    return setup
+
+
+@contextmanager
+def open_bench(setup: Setup, adapter: str | None, speed: Speed, force: bool) -> Iterator[Bench]:
+    with connect(setup, adapter, speed_hz=speed.hz, force=force) as bench:
+        journal = FaultJournal(simulated=bench.adapter.simulated)
+        bench.fault_log.listeners.append(journal)
+        if bench.adapter.simulated:
+            say("note: this is the simulator, whose chips have just powered up")
+        for note in bench.unused_pins:
+            say(f"note: {note}")
+        try:
+            yield bench
+        finally:
+            if journal.error:
+                say(f"warning: {journal.error}")

@@ -1,0 +1,105 @@
+"""scan, monitor and faults."""
+
+import sys
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Annotated, TextIO
+
+import typer
+
+from .. import api
+from ..bench.scan import NOTHING_ANSWERS
+from ..chips.fault_record import FaultRecord
+from ..errors import BenchError, InputError
+from ..files.bench_reader import load
+from ..files.fault_files import summary
+from ..files.recording import SampleWriter
+from .common import AdapterUrl, AsJson, BenchFile, BusSpeed, Force, Speed, Status, open_bench, print_json, say
+
+
+def scan(
+    file: Annotated[Path | None, typer.Argument(help="A bench file whose reset pins to hold high.")] = None,
+    adapter: AdapterUrl = None,
+    as_json: AsJson = False,
+    speed: BusSpeed = Speed.FAST,
+) -> None:
+    """List what answers on the bus."""
+    found = api.scan(adapter, load(file) if file else None, speed_hz=speed.hz)
+    if not found:
+        say(NOTHING_ANSWERS)
+    if as_json:
+        print_json([{"address": each.address, "chip": each.chip, "certain": each.certain} for each in found])
+        return
+    for each in found:
+        name = "unknown" if each.chip is None else each.chip if each.certain else f"perhaps {each.chip}"
+        print(f"0x{each.address:02X}  {name}" + (f": {each.note}" if each.note else ""))
+
+
+def _describe(record: FaultRecord) -> str:
+    fault = record.fault
+    return (
+        f"{record.device}: {fault.name}: {fault.meaning}.\n  Cause: {fault.cause}.\n  Remedy: {fault.remedy}."
+    )
+
+
+def monitor(
+    file: BenchFile,
+    adapter: AdapterUrl = None,
+    samples: Annotated[int | None, typer.Option(min=1, help="Stop after this many of each device.")] = None,
+    seconds: Annotated[float | None, typer.Option(min=0, help="Stop after this long.")] = None,
+    csv: Annotated[Path | None, typer.Option(metavar="OUT", help="Write here, instead of to stdout.")] = None,
+    apply: Annotated[bool, typer.Option("--apply", help="Apply the file first.")] = False,
+    speed: BusSpeed = Speed.FAST,
+    force: Force = False,
+) -> None:
+    """Sample currents and boost voltage as CSV, until Ctrl-C."""
+    setup = load(file)
+    if csv and csv.exists() and csv.samefile(file):
+        raise InputError(f"{csv} is the bench file; choose another name for the recording")
+    with ExitStack() as stack:
+        bench = stack.enter_context(open_bench(setup, adapter, speed, force))
+        taken = bench.monitor(samples, seconds)
+        bench.fault_log.listeners.append(lambda record: say(_describe(record)) if record.active else None)
+        try:
+            stream: TextIO = (
+                stack.enter_context(csv.open("w", encoding="utf-8", newline="")) if csv else sys.stdout
+            )
+            writer = SampleWriter(stream)
+            if apply:
+                bench.apply()
+            with suppress(KeyboardInterrupt):
+                for sample in taken:
+                    writer.write(sample)
+        except OSError as error:
+            raise InputError(f"{csv or 'stdout'}: cannot write it: {error.strerror}") from error
+    if trips := [record for record in bench.fault_log.records if record.fault.name == "TRIP"]:
+        say(_describe(trips[0]))
+        raise typer.Exit(Status.FOUND)
+
+
+def faults(
+    file: BenchFile,
+    adapter: AdapterUrl = None,
+    as_json: AsJson = False,
+    speed: BusSpeed = Speed.FAST,
+    force: Force = False,
+) -> None:
+    """List the chips' faults, with their meaning and remedy."""
+    with open_bench(load(file), adapter, speed, force) as bench:
+        failure = None
+        try:
+            bench.faults()
+        except BenchError as error:
+            failure = error  # what the other chips told has been cleared in them, and has to be shown
+        records = bench.fault_log.records
+        for name, state in bench.states.items():
+            for spot in () if state.stale else state.blind_spots:
+                say(f"{name}: cannot tell: {spot}")
+    if as_json:
+        print_json([summary(record) for record in records])
+    elif records or not failure:
+        print("\n".join(map(_describe, records)) or "No faults found.")
+    if failure:
+        raise failure
+    if records:
+        raise typer.Exit(Status.FOUND)

@@ -1,0 +1,43 @@
+"""Every error that elbench raises on purpose."""
+
+from collections.abc import Mapping
+
+
+class ElbenchError(Exception):
+    """Base of all elbench errors. The message is written for the user."""
+
+
+class InputError(ElbenchError):
+    """A file, value or argument was refused. Nothing was written to any chip."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__("\n".join(problems))
+        self.problems = problems
+
+
+class HardwareError(ElbenchError):
+    """The adapter, the bus or a chip failed."""
+
+
+class AdapterError(HardwareError):
+    """The adapter could not be opened, or could not run a batch."""
+
+
+class AdapterLostError(AdapterError):
+    """The adapter is gone, and has to be opened again."""
+
+
+class DeviceError(HardwareError):
+    """One chip did not answer, or does not hold what was written."""
+
+
+class BenchError(HardwareError):
+    """Some devices failed; the others were served. `failures` maps each name to its cause."""
+
+    def __init__(self, failures: Mapping[str, str]) -> None:
+        super().__init__("\n".join(f"{name}: {cause}" for name, cause in failures.items()))
+        self.failures = dict(failures)
+
+
+class PreemptedError(ElbenchError):
+    """An operation was dropped between two batches to make way for all off."""

@@ -1,0 +1,1 @@
+"""Everything that elbench reads from or writes to disk."""

@@ -1,0 +1,174 @@
+"""Writes a bench file. Whatever did not change stays as the user typed it, comments included."""
+
+from collections.abc import Callable, Mapping, MutableMapping
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from tomlkit.items import InlineTable, Integer, Item, Trivia
+
+from ..chips.base import Device
+from ..chips.checks import check_setup
+from ..chips.setup import Setup
+from ..chips.values import parse_setting, setting_named
+from ..errors import InputError
+from ..registers.units import BadValueError, format_quantity
+from .bench_reader import FORMAT, MOST_BYTES, NewerFormatError, check_format, read_tables
+from .text import read_text, write_atomically
+from .toml_source import TomlSource
+
+TomlTable = MutableMapping[str, Any]
+
+
+def save(setup: Setup, path: str | PathLike[str]) -> None:
+    """Write the file whole, or not at all. Raises InputError."""
+    check_setup(setup)
+    refuse_to_replace_newer(Path(path))
+    write_atomically(Path(path), dumps(setup))
+
+
+def refuse_to_replace_newer(path: Path) -> None:
+    try:
+        if path.is_file():
+            check_format(TomlSource(read_text(path, MOST_BYTES), str(path)))
+    except NewerFormatError as error:
+        raise InputError(f"{error}, or save under another name: this file is left as it is") from error
+    except InputError:
+        return
+
+
+def dumps(setup: Setup) -> str:
+    source = TomlSource(setup.source or f"format = {FORMAT}\n", "the bench")
+    old, _ = read_tables(source)
+    document = tomlkit.parse(source.text if source.text.endswith("\n") else f"{source.text}\n")
+    for key, value, before in (("name", setup.name, old.name), ("notes", setup.notes, old.notes)):
+        if value != before:
+            _put(document, key, value or None)
+    _update(document, "trips", _trip_entries(setup), _trip_entries(old))
+    _write_devices(document, setup, old)
+    text = tomlkit.dumps(document)
+    if read_tables(TomlSource(text, "the bench"))[0] != setup:
+        raise InputError("the bench cannot be written so that it reads back the same; nothing was saved")
+    return text.replace("\n", "\r\n") if "\r\n" in setup.source else text
+
+
+def _write_devices(document: TomlTable, setup: Setup, old: Setup) -> None:
+    if not setup.devices and not old.devices:
+        return
+    tables = _child(document, "devices", lambda: tomlkit.table(is_super_table=True))
+    origins = {
+        device.name: origin
+        for device in setup.devices.values()
+        if (origin := old.devices.get(device.saved_as)) and origin.chip is device.chip
+    }
+    staying = {name for name, origin in origins.items() if origin.name == name}
+    taken_out = {name: tables.pop(name) for name in old.devices if name not in staying}
+    for name, device in setup.devices.items():
+        origin = origins.get(name)
+        if name not in staying:
+            table = taken_out.pop(origin.name, None) if origin else None
+            origin = origin if table is not None else None
+            tables[name] = table if table is not None else _new_table(tables, chip=device.chip.name)
+        blank = Device(name, device.chip, None, device.chip.table.power_on)
+        _write_device(tables[name], device, origin or blank)
+
+
+def _write_device(table: TomlTable, device: Device, old: Device) -> None:
+    if device.address != old.address:
+        _put(table, "address", None if device.address is None else _hex(device.address))
+    _update(table, "pins", device.pins, old.pins)
+    _update(table, "board", device.board, old.board)
+    _update(table, "limits", device.limits, old.limits, lambda key: setting_named(device.chip, key))
+    write_settings(table, "settings", device)
+
+
+def write_settings(parent: TomlTable, key: str, device: Device) -> None:
+    """Lists what is not at its power-on value, and whatever was listed before."""
+    listed = parent.get(_key(parent, key), {})
+    spelled = {setting_named(device.chip, name.strip()): name for name in listed}
+    for name, code in device.codes.items():
+        if name in spelled:
+            if not _means(device, name, listed[spelled[name]]):
+                listed[spelled[name]] = _setting_value(device, name)
+        elif code != device.chip.table.power_on[name]:
+            listed = _child(parent, key, lambda: _new_table(parent))
+            listed[name] = _setting_value(device, name)
+
+
+def _means(device: Device, setting: str, raw: object) -> bool:
+    with suppress(BadValueError):
+        plain = raw.unwrap() if isinstance(raw, Item) else raw
+        return parse_setting(device, setting, plain) == device.codes[setting]
+    return False
+
+
+def _setting_value(device: Device, setting: str) -> object:
+    """In units, unless those would read back as another code."""
+    scale, code = device.scale(setting), device.codes[setting]
+    with suppress(BadValueError):
+        if scale.parse(scale.saved(code)) == code:
+            return scale.saved(code)
+    raw = tomlkit.inline_table()
+    raw["code"] = _hex(code)
+    return raw
+
+
+def _trip_entries(setup: Setup) -> dict[str, object]:
+    trips = setup.trips
+    entries = {
+        "current": trips.current_a and format_quantity(trips.current_a, "A", digits=9),
+        "boost": trips.boost_v and format_quantity(trips.boost_v, "V", digits=9),
+        "on_fault": trips.on_fault,
+    }
+    return {key: value for key, value in entries.items() if value}
+
+
+def _update(
+    parent: TomlTable,
+    key: str,
+    new: Mapping[str, object],
+    old: Mapping[str, object],
+    proper: Callable[[str], str] = str.lower,
+) -> None:
+    if new == old:
+        return
+    if not new:
+        _put(parent, key, None)
+        return
+    table = _child(parent, key, tomlkit.inline_table)
+    spelled = {proper(name.strip()): name for name in table}
+    for name in old.keys() - new.keys():
+        del table[spelled[name]]
+    for name, value in new.items():
+        if value != old.get(name):
+            table[spelled.get(name, name)] = value
+
+
+def _new_table(parent: TomlTable, **entries: object) -> TomlTable:
+    table = tomlkit.inline_table() if isinstance(parent, InlineTable) else tomlkit.table()
+    table.update(entries)
+    return table
+
+
+def _key(table: TomlTable, key: str) -> str:
+    return next((spelled for spelled in table if spelled.strip().lower() == key), key)
+
+
+def _child(parent: TomlTable, key: str, make: Callable[[], TomlTable]) -> TomlTable:
+    if _key(parent, key) not in parent:
+        parent[key] = make()
+    child: TomlTable = parent[_key(parent, key)]
+    return child
+
+
+def _put(table: TomlTable, key: str, value: object) -> None:
+    if value is None:
+        table.pop(_key(table, key), None)
+    else:
+        table[_key(table, key)] = value
+
+
+def _hex(number: int) -> Integer:
+    return Integer(number, Trivia(), f"0x{number:02X}")

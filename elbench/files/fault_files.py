@@ -1,0 +1,79 @@
+"""The fault log on disk: a journal that grows as faults happen, and exports."""
+
+import csv
+import io
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..chips.fault_record import FaultRecord
+from .folders import state_folder
+from .recording import COLUMNS, row
+from .text import spreadsheet_text, write_atomically
+
+
+def summary(record: FaultRecord) -> dict[str, object]:
+    fault = record.fault
+    return {
+        "device": record.device,
+        "fault": fault.name,
+        "channel": fault.channel,
+        "meaning": fault.meaning,
+        "remedy": fault.remedy,
+    }
+
+
+def _overview(record: FaultRecord) -> dict[str, object]:
+    when = record.when.isoformat(timespec="milliseconds")
+    state = "active" if record.active else "past"
+    return {"time": when, **summary(record), "cause": record.fault.cause, "state": state}
+
+
+def _evidence(record: FaultRecord) -> dict[str, object]:
+    return {
+        "registers": {f"0x{address:02X}": value for address, value in sorted(record.registers.items())},
+        "readings": [dict(zip(COLUMNS, row(sample), strict=True)) for sample in record.readings],
+    }
+
+
+def export_faults(records: Iterable[FaultRecord], path: Path) -> None:
+    """JSON, with registers and readings, for a name that ends in .json; otherwise CSV."""
+    if path.suffix.lower() == ".json":
+        entries = [_overview(record) | _evidence(record) for record in records]
+        write_atomically(path, json.dumps(entries, indent=1, ensure_ascii=False))
+        return
+    text = io.StringIO()
+    columns = ("time", "device", "fault", "channel", "meaning", "cause", "remedy", "state")
+    writer = csv.DictWriter(text, (*columns, "registers"))
+    writer.writeheader()
+    for record in records:
+        dump = " ".join(f"{address:02X}={value:02X}" for address, value in sorted(record.registers.items()))
+        writer.writerow(_overview(record) | {"device": spreadsheet_text(record.device), "registers": dump})
+    write_atomically(path, f"\ufeff{text.getvalue()}")  # Excel needs the mark to read UTF-8
+
+
+class FaultJournal:
+    """Appends a JSON line when a fault is seen, and a short one when it is over."""
+
+    def __init__(self, *, simulated: bool, path: Path | None = None) -> None:
+        self.path = path or state_folder() / "faults.jsonl"
+        #: Why the journal cannot be written. A full disk must not stop the bench from being watched.
+        self.error = ""
+        self._simulated = simulated
+        self._written: set[int] = set()
+
+    def __call__(self, record: FaultRecord) -> None:
+        entry = _overview(record) | {"simulated": self._simulated}
+        if record.number not in self._written:
+            entry |= _evidence(record)
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with self.path.open("a", encoding="utf-8") as file:
+                file.write(json.dumps(entry, ensure_ascii=False) + "\n")
+                file.flush()
+                if not record.fault.notice:
+                    os.fsync(file.fileno())
+        except OSError as error:
+            self.error = f"cannot write the fault log {self.path}: {error.strerror}"
+        self._written.add(record.number)

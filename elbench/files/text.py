@@ -1,0 +1,88 @@
+"""Text files as editors really save them, and writes that are whole or do not happen."""
+
+import codecs
+import locale
+import os
+import shutil
+import sys
+import uuid
+from pathlib import Path
+
+from ..errors import InputError
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _encodings(data: bytes) -> list[str]:
+    marked = [encoding for mark, encoding in _BYTE_ORDER_MARKS if data.startswith(mark)]
+    if marked:
+        return marked[:1]
+    head = data[:200]
+    if head.count(0) > len(head) // 4:
+        return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    legacy = [locale.getencoding()] if sys.platform == "win32" else []
+    # Of the Windows code pages only the Greek one has an omega, where the Western one has U-grave.
+    greek = ["cp1253"] if b"k\xd9" in data or b' \xd9"' in data else []
+    return ["utf-8", *legacy, *greek, "cp1252"]
+
+
+def decode(data: bytes, name: str) -> str:
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.lstrip("\ufeff")
+    raise InputError(f"{name}: this is not a text file; save it as UTF-8")
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    try:
+        with path.open("rb") as file:
+            data = b"" if os.fstat(file.fileno()).st_size > most_bytes else file.read(most_bytes + 1)
+            too_large = os.fstat(file.fileno()).st_size > most_bytes or len(data) > most_bytes
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from error
+    if too_large:
+        raise InputError(f"{path}: it is larger than {most_bytes >> 20} MiB, the most that is read")
+    return decode(data, str(path))
+
+
+def unix_lines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    target = Path(os.path.realpath(path))  # write through a link, instead of replacing it
+    draft = target.with_name(f".elbench-{uuid.uuid4().hex}.tmp")
+    data = content.encode() if isinstance(content, str) else content
+    try:
+        if target.exists() and not target.is_file():  # a device or a pipe cannot be swapped for a file
+            path.write_bytes(data)
+            return
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(13, "it is read-only")
+        try:
+            with draft.open("xb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it: {error.strerror}") from error
+
+
+def spreadsheet_text(text: str) -> str:
+    """A CSV cell that a spreadsheet shows as text, instead of running it as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r") else text

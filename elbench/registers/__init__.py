@@ -1,0 +1,1 @@
+"""Fields, registers and scales. Nothing here knows a chip."""

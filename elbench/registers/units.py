@@ -1,0 +1,84 @@
+"""Quantities as people type them, and as elbench prints them."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from quantiphy import Quantity
+
+OHM = "\N{GREEK CAPITAL LETTER OMEGA}"
+MICRO = "\N{MICRO SIGN}"
+
+_SPELLINGS = {
+    "V": ("v", "volt", "volts", "vpk", "vp"),
+    "Vpp": ("vpp", "vp-p"),
+    "A": ("a",),
+    "Hz": ("hz",),
+    "s": ("s", "sec"),
+    OHM: (OHM.lower(), "ohm", "ohms", "r", ""),
+    "%": ("%",),
+}
+_PREFIXES = {"": "", "n": "n", "u": "u", "μ": "u", "m": "m", "k": "k"}
+_NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,2})?)\s*(.*)", re.IGNORECASE | re.ASCII)
+_RESISTOR_CODE = re.compile(r"(\d+)([kKM])(\d+)")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+
+
+class BadValueError(ValueError):
+    """Why a value was refused, worded to follow the value: "is above 120 mA"."""
+
+
+def parse_quantity(raw: object, *units: str) -> tuple[float, str]:
+    """The number in base units, and which of `units` it was given in."""
+    example = f'"{raw} {units[0]}"' if type(raw) in (int, float) else f"a number and {units[0]}, in quotes"
+    if not isinstance(raw, str):
+        raise BadValueError(f"needs a unit: write {example}, with a prefix if need be")
+    text = unicodedata.normalize("NFKC", raw).strip().removeprefix("±")
+    if OHM in units:
+        text = _RESISTOR_CODE.sub(r"\1.\3\2", text)
+    match = _NUMBER.fullmatch(text)
+    if not match:
+        raise BadValueError(f"is not a number with a unit in {' or '.join(units)}")
+    number, suffix = match[1], match[2].replace(" ", "")
+    if _THOUSANDS.fullmatch(number):
+        whole, decimal = number.replace(",", ""), number.replace(",", ".")
+        raise BadValueError(f"is ambiguous: write {whole} or {decimal}, without the comma")
+    if not suffix:
+        raise BadValueError(f"needs a unit in {' or '.join(units)}")
+    for unit in units:
+        prefix = _prefix_of(suffix, unit)
+        if prefix is not None:
+            return float(number.replace(",", ".")) * float(Quantity(f"1{prefix}")), unit
+    raise BadValueError(f"is not in {' or '.join(units)}")
+
+
+def _prefix_of(suffix: str, unit: str) -> str | None:
+    for spelling in _SPELLINGS[unit]:
+        if not suffix.lower().endswith(spelling):
+            continue
+        prefix = suffix[: len(suffix) - len(spelling)]
+        # Nothing here is in millihertz or megaamperes, so the letter's case need not be trusted.
+        if prefix.lower() == "m" and (unit == "Hz" or (unit == OHM and prefix == "M")):
+            return "M"
+        if prefix.lower() in _PREFIXES:
+            return _PREFIXES[prefix.lower()]
+    return None
+
+
+def format_quantity(value: float, unit: str, digits: int = 4, prefix: str | None = None) -> str:
+    """`value` to `digits` significant figures, with the given SI prefix or the best one."""
+    if prefix is None:
+        text = Quantity(value, unit).render(form="si", prec=digits - 1, strip_zeros=True)
+        return str(text).replace(" u", f" {MICRO}")
+    scaled = value / float(Quantity(f"1{prefix}"))
+    return f"{float(f'{scaled:.{digits}g}'):.10g} {prefix}{unit}"
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """A hint to append to a message about an unknown name."""
+    names = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower(), names, n=1)
+    if close:
+        return f"; did you mean {names[close[0]]}?"
+    return f"; choose from {', '.join(names.values())}" if 0 < len(names) <= 16 else ""

@@ -1,0 +1,1 @@
+"""Example benches, the icon and the udev rule."""
