@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import tomlkit
+from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import InlineTable, Integer, Item, Trivia
 
 from ..chips.base import Device
@@ -17,9 +18,11 @@ from ..errors import InputError
 from ..registers.units import BadValueError, format_quantity
 from .bench_reader import FORMAT, MOST_BYTES, NewerFormatError, check_format, read_tables
 from .text import read_text, write_atomically
+from .toml_headings import Headings
 from .toml_source import TomlSource
 
 TomlTable = MutableMapping[str, Any]
+_BLANK = f"format = {FORMAT}\n"
 
 
 def save(setup: Setup, path: str | PathLike[str]) -> None:
@@ -40,18 +43,31 @@ def refuse_to_replace_newer(path: Path) -> None:
 
 
 def dumps(setup: Setup) -> str:
-    source = TomlSource(setup.source or f"format = {FORMAT}\n", "the bench")
-    old, _ = read_tables(source)
-    document = tomlkit.parse(source.text if source.text.endswith("\n") else f"{source.text}\n")
-    for key, value, before in (("name", setup.name, old.name), ("notes", setup.notes, old.notes)):
-        if value != before:
-            _put(document, key, value or None)
-    _update(document, "trips", _trip_entries(setup), _trip_entries(old))
-    _write_devices(document, setup, old)
-    text = tomlkit.dumps(document)
-    if read_tables(TomlSource(text, "the bench"))[0] != setup:
+    source = TomlSource(setup.source or _BLANK, "the bench")
+    text = _edited(source, setup)
+    if text is None:  # tomlkit cannot add to every layout, such as dotted keys all the way down
+        comments = "".join(f"{comment}\n" for comment in source.comments)
+        text = _edited(TomlSource(comments + _BLANK, source.name), setup)
+    if text is None:
         raise InputError("the bench cannot be written so that it reads back the same; nothing was saved")
     return text.replace("\n", "\r\n") if "\r\n" in setup.source else text
+
+
+def _edited(source: TomlSource, setup: Setup) -> str | None:
+    """The source, changed to say what the setup does. None if that would not read back the same."""
+    old, _ = read_tables(source)
+    headings = Headings(source)
+    try:
+        document = tomlkit.parse(headings.text)
+        for key, value, before in (("name", setup.name, old.name), ("notes", setup.notes, old.notes)):
+            if value != before:
+                _put(document, key, value or None)
+        _update(document, "trips", _trip_entries(setup), _trip_entries(old))
+        _write_devices(document, setup, old)
+        text = headings.restore(tomlkit.dumps(document))
+        return text if read_tables(TomlSource(text, source.name))[0] == setup else None
+    except (TOMLKitError, InputError):
+        return None
 
 
 def _write_devices(document: TomlTable, setup: Setup, old: Setup) -> None:

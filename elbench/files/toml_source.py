@@ -9,6 +9,7 @@ from ..errors import InputError
 from .text import unix_lines
 
 MOST_NESTING = 32
+_LONGEST_WORD = 500
 KeyPath = tuple[str, ...]
 
 _STRING_OR_COMMENT = re.compile(
@@ -31,7 +32,7 @@ class TomlSource:
     def __init__(self, text: str, name: str) -> None:
         # A no-break space pasted between a key and its value looks like any other.
         self.text, self.name = _outside_strings(unix_lines(text), "\u00a0", " "), name
-        self._refuse_deep_nesting()
+        self._refuse_excess()
         try:
             self.data: dict[str, Any] = tomllib.loads(self.text)
         except ValueError as error:
@@ -44,25 +45,43 @@ class TomlSource:
             (self._lines[lowered[:n]] for n in range(len(path), 0, -1) if lowered[:n] in self._lines), 1
         )
 
+    @property
+    def comments(self) -> list[str]:
+        return [found for found in _STRING_OR_COMMENT.findall(self.text) if found.startswith("#")]
+
+    @property
+    def header_lines(self) -> list[int]:
+        """The lines on which a [table] starts."""
+        return [number for number, match in self._statements if match[1]]
+
+    @cached_property
+    def _statements(self) -> list[tuple[int, re.Match[str]]]:
+        one_line_strings = _STRING_OR_COMMENT.sub(
+            lambda match: '""' + "\n" * match[0].count("\n") if "\n" in match[0] else match[0], self.text
+        )
+        matches = enumerate(map(_HEADER_OR_KEY.match, one_line_strings.split("\n")), start=1)
+        return [(number, match) for number, match in matches if match]
+
     @cached_property
     def _lines(self) -> dict[KeyPath, int]:
         lines: dict[KeyPath, int] = {}
         table: KeyPath = ()
-        one_line_strings = _STRING_OR_COMMENT.sub(
-            lambda match: '""' + "\n" * match[0].count("\n") if "\n" in match[0] else match[0], self.text
-        )
-        for number, line in enumerate(one_line_strings.split("\n"), start=1):
-            if match := _HEADER_OR_KEY.match(line):
-                parts = _key_parts(match[1] or match[2])
-                table = parts if match[1] else table
-                path = parts if match[1] else table + parts
-                for length in range(1, len(path) + 1):
-                    lines.setdefault(path[:length], number)
+        for number, match in self._statements:
+            parts = _key_parts(match[1] or match[2])
+            table = parts if match[1] else table
+            path = parts if match[1] else table + parts
+            for length in range(1, len(path) + 1):
+                lines.setdefault(path[:length], number)
+            lines[path] = number  # of a key given twice, the second is the one at fault
         return lines
 
-    def _refuse_deep_nesting(self) -> None:
+    def _refuse_excess(self) -> None:
+        bare = _STRING_OR_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), self.text)
+        if word := re.search(rf"\b\w{{{_LONGEST_WORD + 1}}}", bare):
+            line = bare.count("\n", 0, word.start()) + 1
+            raise InputError(f"{self.name}:{line}: a name or number is over {_LONGEST_WORD} characters long")
         depth = dots = 0
-        for mark in re.findall(r"[\[\]{}.=,\n]", _STRING_OR_COMMENT.sub("", self.text)):
+        for mark in re.findall(r"[\[\]{}.=,\n]", bare):
             depth += (mark in "[{") - (mark in "]}")
             dots = dots + 1 if mark == "." else 0
             if max(depth, dots) > MOST_NESTING:

@@ -1,0 +1,68 @@
+import os
+import shutil
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import settings
+
+from elbench.adapters.clock import ManualClock
+from elbench.bench.connection import simulated_board
+from elbench.cli.main import main
+from support.benches import cluster
+from support.ftdi_usb import FtdiChip, plugged_in
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _isolated(tmp_path, monkeypatch):
+    """No test touches the user's own files, or an adapter that happens to be plugged in."""
+    monkeypatch.setenv("ELBENCH_HOME", str(tmp_path / "home"))
+    with plugged_in():
+        yield
+
+
+@pytest.fixture
+def ftdi():
+    """Plugs in an emulated FTDI part, wired to a board with the setup's chips."""
+    with ExitStack() as stack:
+
+        def plug(part="232h", setup=None):
+            chip = FtdiChip(simulated_board(setup or cluster(), ManualClock()), part)
+            stack.enter_context(plugged_in(chip))
+            return chip
+
+        yield plug
+
+
+@dataclass
+class Run:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys):
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        return Run(stopped.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def program():
+    """The path of an outside program, which CI must have."""
+
+    def find(name):
+        path = shutil.which(name)
+        if path is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+        return path
+
+    return find
