@@ -54,12 +54,16 @@ class Encoder:
     #: Whether the part has open-drain outputs. Without them, SDA is made an input for every 1.
     drive_zero: bool
     port: Port = field(default_factory=Port)
+    _encoded: dict[Transfer, bytes] = field(default_factory=dict)
 
     def encode(self, operation: Operation) -> bytes:
         match operation:
             case Transfer():
-                return self._transfer(operation)
+                if operation not in self._encoded:
+                    self._encoded[operation] = self._transfer(operation)
+                return self._encoded[operation]
             case SetPin(pin, level):
+                self._encoded.clear()  # every transfer carries the pins' levels
                 self.port.set(pin, level)
                 command = self.lines(scl=True, sda=True) if PIN_BITS[pin] < 8 else self._high_byte()
                 return command * _repeats(_PIN_SECONDS)

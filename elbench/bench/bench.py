@@ -19,7 +19,7 @@ from ..errors import BenchError, InputError
 from ..registers.table import Codes
 from .fault_log import FaultLog
 from .link import DeviceState, Link
-from .runner import Runner
+from .runner import Pause, Runner
 from .trips import trip, tripped_by
 
 T = TypeVar("T")
@@ -29,14 +29,18 @@ _MONITOR_WATCH_SECONDS = 0.5
 class Bench:
     """Methods that reach the chips serve every device that they can, and then raise BenchError."""
 
-    def __init__(self, setup: Setup, adapter: Adapter) -> None:
-        self.fault_log = FaultLog()
+    def __init__(
+        self, setup: Setup, adapter: Adapter, fault_log: FaultLog | None = None, time_s: float = 0.0
+    ) -> None:
+        """`fault_log` and `time_s` carry on from an earlier connection."""
+        self.fault_log = fault_log or FaultLog()
         #: Set from any thread to drop the operation in hand before its next batch. `off` clears it.
         self.stop = Event()
+        self.on_sample: Callable[[Sample], None] | None = None
         self.runner = Runner(adapter)
         self.setup = Setup()
         self._links: dict[str, Link] = {}
-        self._epoch = adapter.clock.now()
+        self._epoch = adapter.clock.now() - time_s
         self.configure(setup)
 
     def __enter__(self) -> Self:
@@ -173,13 +177,18 @@ class Bench:
     def sampled_devices(self) -> list[str]:
         return [name for name, link in self._links.items() if link.sampler]
 
-    def sample(self, *devices: str) -> list[Sample]:
-        """One new conversion from each device that has an ADC. Failures show in `states`."""
+    def sample(self, *devices: str, more: bool = False, pause: Pause | None = None) -> list[Sample]:
+        """One new conversion from each device that has an ADC. Failures show in `states`.
+
+        `more` says that another call follows, whose conversion can then run while the caller works.
+        """
         links = self._select(devices or self.sampled_devices) if self.sampled_devices else []
-        taken, _ = self._run({name: link.sample() for name, link in links})
-        samples = [replace(sample, time_s=sample.time_s - self._epoch) for sample in taken.values()]
+        taken, _ = self._run({name: link.sample(more) for name, link in links}, pause=pause)
+        samples = [replace(each, time_s=each.time_s - self._epoch) for each in taken.values() if each]
         for sample in samples:
             self.fault_log.remember(sample)
+            if self.on_sample:
+                self.on_sample(sample)
             if fault := tripped_by(sample, self.setup.trips):
                 self._trip(sample.device, fault)
         return samples
@@ -192,12 +201,20 @@ class Bench:
 
     def _monitor(self, samples: int | None, seconds: float | None) -> Iterator[Sample]:
         working, failures = self.sampled_devices, dict[str, str]()
-        start, watched, count = self.time_s, -_MONITOR_WATCH_SECONDS, 0
-        while working and count != samples and (seconds is None or self.time_s - start < seconds):
-            if self.time_s - start - watched >= _MONITOR_WATCH_SECONDS:
-                watched = self.time_s - start
+        self.watch(*([] if self.setup.trips.on_fault else working))
+        start, watched, count = self.time_s, self.time_s, 0
+
+        def watch_meanwhile(seconds: float) -> None:
+            nonlocal watched
+            if self.time_s - watched < _MONITOR_WATCH_SECONDS:
+                self.adapter.clock.sleep(seconds, self.stop)
+            else:
+                watched = self.time_s
                 self.watch(*([] if self.setup.trips.on_fault else working))
-            yield from (replace(sample, time_s=sample.time_s - start) for sample in self.sample(*working))
+
+        while working and count != samples and (seconds is None or self.time_s - start < seconds):
+            for sample in self.sample(*working, more=True, pause=watch_meanwhile):
+                yield replace(sample, time_s=sample.time_s - start)
             failures |= {name: why for name in working if (why := self._links[name].not_sampling)}
             working, count = [name for name in working if name not in failures], count + 1
         if failures:
@@ -228,10 +245,14 @@ class Bench:
         return results
 
     def _run(
-        self, conversations: Mapping[str, Conversation[T]], *, urgent: bool = False
+        self,
+        conversations: Mapping[str, Conversation[T]],
+        *,
+        urgent: bool = False,
+        pause: Pause | None = None,
     ) -> tuple[dict[str, T], dict[str, str]]:
         try:
-            return self.runner.run(conversations, None if urgent else self.stop)
+            return self.runner.run(conversations, None if urgent else self.stop, pause)
         finally:
             new = self._log_faults()
             if new and self.setup.trips.on_fault and not urgent:

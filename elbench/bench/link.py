@@ -152,7 +152,7 @@ class Link:
         plan = reset_plan(self.device)
         if plan:
             self.watcher.resetting()
-            yield from run_plan(self.device, plan)
+            yield from self._run(plan)
         return bool(plan)
 
     def prepare_recovery(self, fault: Fault) -> Conversation[None]:
@@ -175,11 +175,11 @@ class Link:
             levels = yield from exchange(self.device, [GetPin(pin) for pin in inputs.values()])
             self._pins = dict(zip(inputs, map(bool, levels), strict=True))
 
-    def sample(self) -> Conversation[Sample]:
+    def sample(self, more: bool) -> Conversation[Sample | None]:
         assert self.sampler is not None
         try:
             held = self.held if self.held and not self.stale else (yield from self.read())
-            sample = yield from self.sampler.sample(held or self.device, self.watcher, self._clock)
+            sample = yield from self.sampler.sample(held or self.device, self.watcher, self._clock, more)
         except DeviceError as error:
             self.not_sampling = str(error)
             raise
@@ -200,10 +200,15 @@ class Link:
                 f"is not a {chip.name}'s. If it is one all the same, set board = {{ ignore_id = true }}"
             )
 
+    def _run(self, plan: Plan) -> Conversation[None]:
+        if self.sampler:
+            self.sampler.sending(plan)
+        yield from run_plan(self.device, plan)
+
     def _send(self, plan: Plan, wanted: Device) -> Conversation[None]:
         if not wanted.chip.readable:
             self.codes = None  # unknown, should the frame be cut short
-        yield from run_plan(self.device, plan)
+        yield from self._run(plan)
         if not wanted.chip.readable:
             self.codes = wanted.codes
 

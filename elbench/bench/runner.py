@@ -11,6 +11,8 @@ from ..errors import AdapterError, AdapterLostError, DeviceError, PreemptedError
 
 T = TypeVar("T")
 BatchListener = Callable[[Sequence[Operation], Sequence[Reply]], None]
+#: Passes up to so many seconds in place of a sleep, and may use the bench meanwhile.
+Pause = Callable[[float], None]
 
 
 class Runner:
@@ -33,7 +35,10 @@ class Runner:
         return replies
 
     def run(
-        self, conversations: Mapping[str, Conversation[T]], stop: Event | None = None
+        self,
+        conversations: Mapping[str, Conversation[T]],
+        stop: Event | None = None,
+        pause: Pause | None = None,
     ) -> tuple[dict[str, T], dict[str, str]]:
         """Gives the results and the failures, by name. Raises PreemptedError once `stop` is set."""
         clock = self.adapter.clock
@@ -65,6 +70,8 @@ class Runner:
                 replies = iter(self.run_batch([operation for batch in sent.values() for operation in batch]))
                 for name, batch in sent.items():
                     resume(name, [next(replies) for _ in batch])
+            elif pause:
+                pause(min(sleeping.values()) - clock.now())
             else:
                 clock.sleep(min(sleeping.values()) - clock.now(), stop)
             for name in [name for name, until in sleeping.items() if until <= clock.now()]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..adapters.clock import Clock
 from .base import Device
 from .faults import Watcher
+from .plan import Plan
 from .talk import Conversation
 
 
@@ -23,10 +24,36 @@ class Sample:
     flags: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Drive:
+    """What the settings ask of a string. NaN where something outside them decides, such as a DIM pin."""
+
+    on_ma: float
+    duty: float
+
+
+def gap(time_s: float, device: str, why: str) -> Sample:
+    """A moment at which nothing was measured."""
+    return Sample(time_s, device, (None,) * 4, None, None, (why,))
+
+
 class Sampler(ABC):
     @abstractmethod
-    def sample(self, device: Device, watcher: Watcher, clock: Clock) -> Conversation[Sample]:
-        """Start a new conversion and read it. `device` carries the settings that the chip holds."""
+    def sending(self, plan: Plan) -> None:
+        """The bench is about to run these steps, perhaps in the middle of a conversion."""
+
+    @abstractmethod
+    def drives(self, device: Device) -> list[Drive]:
+        """One for each string."""
+
+    @abstractmethod
+    def sample(
+        self, device: Device, watcher: Watcher, clock: Clock, more: bool
+    ) -> Conversation[Sample | None]:
+        """Read a new conversion, or give None if the settings were changed while it ran.
+
+        `device` carries the settings that the chip holds. With `more`, each call starts the next one's conversion.
+        """
 
     @abstractmethod
     def boost_gain(self, device: Device) -> float:

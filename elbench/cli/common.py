@@ -13,6 +13,7 @@ import typer
 from ..api import connect
 from ..bench.bench import Bench
 from ..chips.setup import Setup
+from ..errors import InputError
 from ..files.bench_reader import load
 from ..files.fault_files import FaultJournal
 
@@ -54,6 +55,12 @@ def say(message: str) -> None:
 
 def print_json(value: object) -> None:
     print(json.dumps(value, indent=2))
+
+
+def refuse_to_overwrite(source: Path, *outputs: Path | None) -> None:
+    for output in outputs:
+        if output and output.exists() and output.samefile(source):
+            raise InputError(f"{output} is the file being read; choose another name for the result")
 
 
 def load_and_report(file: Path) -> Setup:

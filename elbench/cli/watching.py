@@ -3,18 +3,30 @@
 import sys
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Annotated, TextIO
+from typing import Annotated
 
 import typer
 
 from .. import api
 from ..bench.scan import NOTHING_ANSWERS
 from ..chips.fault_record import FaultRecord
-from ..errors import BenchError, InputError
+from ..errors import BenchError
 from ..files.bench_reader import load
 from ..files.fault_files import summary
-from ..files.recording import SampleWriter
-from .common import AdapterUrl, AsJson, BenchFile, BusSpeed, Force, Speed, Status, open_bench, print_json, say
+from ..files.recording import COLUMNS, RowWriter, row, settings_path, start_recording
+from .common import (
+    AdapterUrl,
+    AsJson,
+    BenchFile,
+    BusSpeed,
+    Force,
+    Speed,
+    Status,
+    open_bench,
+    print_json,
+    refuse_to_overwrite,
+    say,
+)
 
 
 def scan(
@@ -54,24 +66,22 @@ def monitor(
 ) -> None:
     """Sample currents and boost voltage as CSV, until Ctrl-C."""
     setup = load(file)
-    if csv and csv.exists() and csv.samefile(file):
-        raise InputError(f"{csv} is the bench file; choose another name for the recording")
-    with ExitStack() as stack:
-        bench = stack.enter_context(open_bench(setup, adapter, speed, force))
+    refuse_to_overwrite(file, *([csv, settings_path(csv)] if csv else []))
+    with open_bench(setup, adapter, speed, force) as bench, ExitStack() as stack:
         taken = bench.monitor(samples, seconds)
         bench.fault_log.listeners.append(lambda record: say(_describe(record)) if record.active else None)
-        try:
-            stream: TextIO = (
-                stack.enter_context(csv.open("w", encoding="utf-8", newline="")) if csv else sys.stdout
-            )
-            writer = SampleWriter(stream)
-            if apply:
-                bench.apply()
-            with suppress(KeyboardInterrupt):
-                for sample in taken:
-                    writer.write(sample)
-        except OSError as error:
-            raise InputError(f"{csv or 'stdout'}: cannot write it: {error.strerror}") from error
+        if apply:
+            bench.apply()
+        if csv:
+            with suppress(BenchError):  # a chip that does not answer is saved as the file has it
+                bench.read()
+            writer = start_recording(csv, bench.held_setup, simulated=bench.adapter.simulated)
+            stack.callback(writer.close)
+        else:
+            writer = RowWriter(sys.stdout, "stdout", COLUMNS)
+        with suppress(KeyboardInterrupt):
+            for sample in taken:
+                writer.write([row(sample)])
     if trips := [record for record in bench.fault_log.records if record.fault.name == "TRIP"]:
         say(_describe(trips[0]))
         raise typer.Exit(Status.FOUND)

@@ -1,12 +1,16 @@
 """Text files as editors really save them, and writes that are whole or do not happen."""
 
 import codecs
+import io
 import locale
 import os
 import shutil
 import sys
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TextIO
 
 from ..errors import InputError
 
@@ -32,15 +36,30 @@ def _encodings(data: bytes) -> list[str]:
     return ["utf-8", *legacy, *greek, "cp1252"]
 
 
-def decode(data: bytes, name: str) -> str:
+def _encoding_of(data: bytes, name: str, *, whole: bool) -> str:
     for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return text.lstrip("\ufeff")
+        with suppress(UnicodeError):
+            if "\0" not in codecs.getincrementaldecoder(encoding)().decode(data, whole).rstrip(
+                "" if whole else "\0"
+            ):
+                return encoding
     raise InputError(f"{name}: this is not a text file; save it as UTF-8")
+
+
+def decode(data: bytes, name: str) -> str:
+    return data.decode(_encoding_of(data, name, whole=True)).lstrip("\ufeff")
+
+
+@contextmanager
+def open_text(path: Path) -> Iterator[TextIO]:
+    """For a file too large to hold whole. Its encoding is told from its start."""
+    try:
+        with path.open("rb", buffering=1 << 16) as file:
+            assert isinstance(file, io.BufferedReader)
+            with io.TextIOWrapper(file, _encoding_of(file.peek(), str(path), whole=False), "replace") as text:
+                yield text
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}") from error
 
 
 def read_text(path: Path, most_bytes: int) -> str:
@@ -86,3 +105,7 @@ def write_atomically(path: Path, content: str | bytes) -> None:
 def spreadsheet_text(text: str) -> str:
     """A CSV cell that a spreadsheet shows as text, instead of running it as a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) or text[:1] in ("\t", "\r") else text
+
+
+def from_spreadsheet(cell: str) -> str:
+    return cell[1:] if spreadsheet_text(cell[1:]) == cell else cell

@@ -178,9 +178,9 @@ def test_lists_only_ports_with_an_mpsse(ftdi):
 
 def test_several_adapters_are_listed_and_none_is_guessed(ftdi):
     board = ftdi().board
-    with plugged_in(FtdiChip(board, serial="AAA"), FtdiChip(board, serial="BBB")):
-        with pytest.raises(InputError, match=r"(?s)AAA.*BBB.*sim://"):
-            elbench.connect(cluster())
+    chips = FtdiChip(board, serial="AAA"), FtdiChip(board, serial="BBB")
+    with plugged_in(*chips), pytest.raises(InputError, match=r"(?s)AAA.*BBB.*sim://"):
+        elbench.connect(cluster())
 
 
 def test_a_question_mark_url_lists_instead_of_exiting(ftdi):

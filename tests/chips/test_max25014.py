@@ -242,6 +242,35 @@ class TestAdc:
         with pytest.raises(BenchError, match="Put a PWM signal on DIM"):
             list(rig.bench.monitor(samples=1))
 
+    @pytest.mark.parametrize("change", [{"iset": "50 mA"}, {"fpwm": "305 Hz"}])
+    def test_a_conversion_that_a_change_overtakes_gives_no_sample(self, change):
+        rig = settled()
+
+        def meanwhile(seconds):
+            rig.bench.set("dut", **change)
+            rig.clock.sleep(seconds)
+
+        assert rig.bench.sample(pause=meanwhile) == []
+
+    def test_going_low_dim_during_a_conversion_is_a_gap_and_not_zero(self):
+        rig = settled()
+
+        def meanwhile(seconds):
+            rig.bench.set("dut", ton1="20 us")
+            rig.clock.sleep(seconds)
+
+        (sample,) = rig.bench.sample(pause=meanwhile)
+        assert [current is None for current in sample.currents_ma] == [True, False, False, False]
+
+    @pytest.mark.parametrize("between", ["off", "supply_dip"])
+    def test_a_conversion_started_ahead_does_not_relight_the_chip(self, between):
+        rig = settled()
+        for number, _ in enumerate(rig.bench.monitor(samples=6)):
+            if number == 2:
+                rig.bench.off() if between == "off" else rig.dut.supply_dip()
+                rig.batches.clear()
+        assert {value & 0x20 for register, value in rig.writes() if register == 0x02} == {0}
+
     def test_convert_does_not_undo_all_off(self):
         rig = settled()
         rig.bench.sample()

@@ -88,7 +88,7 @@ def test_monitor_samples_the_chips_as_they_are(running, cli, tmp_path):
         assert (device, third, fourth, flags) == ("backlight", "", "", "LoDIM3")
         assert (float(first), float(second)) == pytest.approx((80, 80), abs=2)
         assert float(boost) == pytest.approx(float(bstmon) * 31.1, abs=0.01)
-    assert running.writes() == [[0x02, 0x77]] * 4
+    assert {tuple(write) for write in running.writes()} == {(0x02, 0x77)}
 
 
 def test_monitor_stops_after_its_seconds(running, cli):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ...registers.scales import exceeds
 from ..base import Device, Problem
+from ..sampling import Drive
 from .scales import FULL_ON, on_time
 from .table import CHANNELS
 
@@ -35,6 +36,19 @@ def pulse_seconds(device: Device, channel: int) -> float:
     if not device.codes["hdim"]:
         return min(device.value(f"ton{channel}"), scale.period)
     return min(scale.duty(device.codes["ton1"]) * 100 / device.value("hdim_thr"), 1.0) * scale.period
+
+
+def drive(device: Device, channel: int) -> Drive:
+    """What the string gets once the chip is enabled."""
+    codes, milliamps = device.codes, device.value("iset") * 1e3
+    if channel not in driven_strings(device):
+        return Drive(0.0, 0.0)
+    if codes["dim_ext"]:
+        return Drive(math.nan if codes["hdim"] else milliamps, math.nan)
+    scale = on_time(device)
+    if codes["hdim"]:
+        milliamps *= max(scale.duty(codes["ton1"]), device.value("hdim_thr") / 100)
+    return Drive(milliamps, pulse_seconds(device, channel) / scale.period)
 
 
 def low_dim_strings(device: Device) -> list[int]:

@@ -1,0 +1,109 @@
+"""Opens a recording again, also one that was cut short or has been through a spreadsheet."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from ..errors import InputError
+from .history import WIDTH, Floats, History
+from .recording import READING_COLUMNS, started_at
+from .spool import Rows
+from .tables import decimal, find_header, rows_after
+from .text import from_spreadsheet, open_text
+
+_ROWS_AT_ONCE = 4096
+_LONGEST_LINE = 1 << 16
+Row = tuple[int, list[str]]
+
+
+@dataclass
+class Recording:
+    devices: dict[str, History] = field(default_factory=dict)
+    #: What the user should know: when it began, and what had to be left out.
+    notes: list[str] = field(default_factory=list)
+
+
+def read_recording(path: Path, progress: Callable[[float], None] = lambda part: None) -> Recording:
+    """`progress` is told the part that has been read, from 0 to 1, and may raise to give up."""
+    recording = Recording(notes=started_at(path))
+    with open_text(path) as file:
+        size, lines = os.fstat(file.fileno()).st_size or 1, _Lines(file, path)
+        found = find_header(lines, lambda cells: "time_s" in cells and bool({*cells} & {*READING_COLUMNS}))
+        if found is None:
+            raise InputError(
+                f"{path}: this is no recording: no line names time_s and a column such as iout1_ma"
+            )
+        header_line, delimiter, header = found
+        rows = rows_after(lines, header_line, delimiter, str(path))
+        while chunk := list(islice(rows, _ROWS_AT_ONCE)):
+            if lines.unfinished and len(chunk[-1][1]) < len(header):
+                recording.notes.append(f"Line {chunk.pop()[0]} was cut short, and is left out")
+            _add(recording, header, chunk, path)
+            progress(file.buffer.tell() / size)
+    if not recording.devices:
+        raise InputError(f"{path}: it holds no samples")
+    return recording
+
+
+class _Lines(Iterator[str]):
+    def __init__(self, file: TextIO, path: Path) -> None:
+        self._file, self._path = file, path
+        #: Whether the file has ended in the middle of a line.
+        self.unfinished = False
+
+    def __next__(self) -> str:
+        line = self._file.readline(_LONGEST_LINE)
+        if not line.endswith("\n"):
+            line = line.rstrip("\0")  # after a power cut a file may end in zeros
+            if len(line) == _LONGEST_LINE:
+                raise InputError(
+                    f"{self._path}: this is no recording: a line is over {_LONGEST_LINE} characters"
+                )
+            if not line:
+                raise StopIteration
+            self.unfinished = True
+        return line
+
+
+def _add(recording: Recording, header: list[str], chunk: list[Row], path: Path) -> None:
+    def cells(name: str) -> list[str]:
+        at = header.index(name) if name in header else _LONGEST_LINE
+        return [
+            row[at] if at < len(row) else "" for _, row in chunk
+        ]  # spreadsheets drop empty cells at the end
+
+    def numbers(name: str) -> Floats:
+        column = cells(name)
+        try:
+            return np.array([float(cell or "nan") for cell in column])
+        except ValueError:
+            return np.array([_number(cell, name, path, row) for cell, row in zip(column, chunk, strict=True)])
+
+    def refuse(indices: Rows, why: str) -> None:
+        if len(indices):
+            raise InputError(f"{path}:{chunk[int(indices[0])][0]}: {why}")
+
+    times, values = numbers("time_s"), np.full((len(chunk), WIDTH), np.nan)
+    for column, name in enumerate(READING_COLUMNS):
+        values[:, column] = numbers(name)
+    refuse(np.flatnonzero(~np.isfinite(times)), "time_s is missing")
+    refuse(np.flatnonzero((np.abs(values) > 1e9).any(axis=1)), "a reading is far too large")
+    devices = cells("device")
+    for device in dict.fromkeys(devices):
+        own = np.flatnonzero([each == device for each in devices])
+        history = recording.devices.setdefault(from_spreadsheet(device), History())
+        steps = np.diff(times[own], prepend=history.last_time if len(history) else -np.inf)
+        refuse(own[steps < 0], "time_s goes backwards; sort the rows by it")
+        history.extend(times[own], values[own])
+
+
+def _number(cell: str, name: str, path: Path, row: Row) -> float:
+    try:
+        return decimal(cell) if cell.strip() else np.nan
+    except ValueError:
+        raise InputError(f"{path}:{row[0]}: {name} = {cell[:40]!r} is not a number") from None
