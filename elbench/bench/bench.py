@@ -213,7 +213,7 @@ class Bench:
                 self.watch(*([] if self.setup.trips.on_fault else working))
 
         while working and count != samples and (seconds is None or self.time_s - start < seconds):
-            for sample in self.sample(*working, more=True, pause=watch_meanwhile):
+            for sample in self.sample(*working, more=count + 1 != samples, pause=watch_meanwhile):
                 yield replace(sample, time_s=sample.time_s - start)
             failures |= {name: why for name in working if (why := self._links[name].not_sampling)}
             working, count = [name for name in working if name not in failures], count + 1

@@ -52,7 +52,7 @@ class Sampler(ABC):
     ) -> Conversation[Sample | None]:
         """Read a new conversion, or give None if the settings were changed while it ran.
 
-        `device` carries the settings that the chip holds. With `more`, each call starts the next one's conversion.
+        `device` carries the settings that the chip holds. With `more`, it starts the next one too.
         """
 
     @abstractmethod
