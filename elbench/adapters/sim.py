@@ -94,6 +94,13 @@ class SimBoard:
     def __getitem__(self, name: str) -> Model:
         return self.parts[name].model
 
+    def repair(self) -> None:
+        """Undo every injected failure. What a chip has latched stays latched."""
+        self.unplugged = self.sda_stuck = False
+        for part in self.parts.values():
+            part.model.silent = False
+            part.model.repair()
+
     def select(self, address: int, *, reading: bool, repeated: bool) -> Model | None:
         """The chip that acknowledges this address, if any."""
         for part in self.parts.values():

@@ -77,14 +77,14 @@ class Bench:
 
     def configure(self, setup: Setup) -> None:
         """Take on another list of devices. No register is written."""
-        old = {_place(link.device): link for link in self._links.values()}
+        old = {link.device.identity: link for link in self._links.values()}
         driven_before = self._pins(PinUse.RESET, PinUse.SERIAL, PinUse.SETTING)
         held_before = self._pins(PinUse.RESET, PinUse.SERIAL)
         for name in self._links.keys() - setup.devices.keys():
             self.fault_log.update(self.time_s, name, set(), {})
         self.setup, self._links = setup, {}
         for name, device in setup.devices.items():
-            link = old.pop(_place(device), None) or Link(device, self.adapter)
+            link = old.pop(device.identity, None) or Link(device, self.adapter)
             link.attach(device, self.adapter)
             self._links[name] = link
         # A pin that was an output must not go on driving against the chip that now sits on it.
@@ -282,8 +282,3 @@ class Bench:
 
 def _exactly(device: Device) -> Callable[[Device | None], Device]:
     return lambda held: device
-
-
-def _place(device: Device) -> tuple[object, ...]:
-    """What makes two devices the same physical chip, whatever they are called."""
-    return device.chip, device.address, *sorted(device.pins_for(PinUse.SERIAL).items())

@@ -4,12 +4,12 @@ from ..chips.faults import Fault
 from ..chips.sampling import Sample
 from ..chips.setup import Trips
 
+TRIP = "TRIP"
+
 
 def trip(reason: str, channel: int | None = None) -> Fault:
     remedy = "Find the cause or change the trip, then turn the outputs on again"
-    return Fault(
-        "TRIP", f"All off, because {reason}", "A trip set in the bench file", remedy, channel=channel
-    )
+    return Fault(TRIP, f"All off, because {reason}", "A trip set in the bench file", remedy, channel=channel)
 
 
 def tripped_by(sample: Sample, trips: Trips) -> Fault | None:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ..adapters.clock import Clock
     from ..adapters.sim import Model
     from .faults import Watcher
+    from .figures import Figure
     from .plan import Plan
     from .sampling import Sampler
 
@@ -109,6 +110,9 @@ class Chip:
     board: Sequence[BoardValue] = ()
     identity: Identity | None = None
     sampler: Callable[[], Sampler] | None = None
+    figures: Callable[[Device], Sequence[Figure]] = lambda device: ()
+    #: What a channel is called, given its number counted from 1.
+    channel_name: Callable[[int], str] = "channel {}".format
     #: Where a newly added device should differ from the power-on settings.
     starting: Codes = field(default_factory=dict)
     #: Seconds from the reset pin's rise until the chip answers.
@@ -136,6 +140,15 @@ class Device:
     limits: Mapping[str, Value] = field(default_factory=dict)
     #: The name under which the device stands in its file, so that a rename keeps the comments.
     saved_as: str = field(default="", compare=False)
+
+    @property
+    def place(self) -> str:
+        return self.chip.name if self.address is None else f"{self.chip.name} at 0x{self.address:02X}"
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        """What makes two devices the same physical chip, whatever they are called."""
+        return self.chip, self.address, *sorted(self.pins_for(PinUse.SERIAL).items())
 
     def changed(self, codes: Codes) -> Device:
         return replace(self, codes={**self.codes, **codes})

@@ -29,6 +29,15 @@ def errors(device: Device) -> list[Problem]:
     return [problem for problem in setting_problems(device) if not problem.warning]
 
 
+def within_limits(device: Device) -> Device:
+    """For a new device, whose power-on values nobody chose: those above a limit come down to it."""
+    for name in device.limits:
+        device = device.changed(
+            {name: device.magnitude(name).nearest(device.value(name), device.ceiling(name))}
+        )
+    return device
+
+
 def refuse(device: Device, problems: list[Problem]) -> None:
     if problems:
         raise InputError(*(problem.describe(device.name) for problem in problems))

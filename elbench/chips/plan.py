@@ -100,9 +100,7 @@ class Planner:
     def _describe(self, address: int, before: int | None) -> str:
         register = self._table.registers[address]
         # A field that spans registers is named by where it is going, not by a value on the way.
-        image = {**dict.fromkeys(self._table.registers, 0), **self.wanted, address: self.held[address]}
-        codes = self._table.decode(image)
-        after = self._device.changed({field.name: codes[field.name] for field in register.settings})
+        after = self._device.changed(self._table.overwritten(self._device.codes, address, self.held[address]))
         changed = 0xFF if before in (None, self.held[address]) else (before or 0) ^ self.held[address]
         names = [field.name for field in register.settings if field.mask & changed]
         return f"{register.name}: " + ", ".join(f"{name} = {after.text(name)}" for name in names)

@@ -35,8 +35,7 @@ def _contents(device: Device) -> dict[str, object]:
 
 
 def _heading(device: Device) -> str:
-    place = "" if device.address is None else f" at 0x{device.address:02X}"
-    return f"{device.name}: {device.chip.name}{place}"
+    return f"{device.name}: {device.place}"
 
 
 def check(file: BenchFile, as_json: AsJson = False) -> None:

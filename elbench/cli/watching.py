@@ -9,6 +9,7 @@ import typer
 
 from .. import api
 from ..bench.scan import NOTHING_ANSWERS
+from ..bench.trips import TRIP
 from ..chips.fault_record import FaultRecord
 from ..errors import BenchError
 from ..files.bench_reader import load
@@ -82,7 +83,7 @@ def monitor(
         with suppress(KeyboardInterrupt):
             for sample in taken:
                 writer.write([row(sample)])
-    if trips := [record for record in bench.fault_log.records if record.fault.name == "TRIP"]:
+    if trips := [record for record in bench.fault_log.records if record.fault.name == TRIP]:
         say(_describe(trips[0]))
         raise typer.Exit(Status.FOUND)
 

@@ -62,7 +62,7 @@ def _edited(source: TomlSource, setup: Setup) -> str | None:
         for key, value, before in (("name", setup.name, old.name), ("notes", setup.notes, old.notes)):
             if value != before:
                 _put(document, key, value or None)
-        _update(document, "trips", _trip_entries(setup), _trip_entries(old))
+        _update(document, "trips", trip_entries(setup), trip_entries(old))
         _write_devices(document, setup, old)
         text = headings.restore(tomlkit.dumps(document))
         return text if read_tables(TomlSource(text, source.name))[0] == setup else None
@@ -131,7 +131,7 @@ def _setting_value(device: Device, setting: str) -> object:
     return raw
 
 
-def _trip_entries(setup: Setup) -> dict[str, object]:
+def trip_entries(setup: Setup) -> dict[str, object]:
     trips = setup.trips
     entries = {
         "current": trips.current_a and format_quantity(trips.current_a, "A", digits=9),

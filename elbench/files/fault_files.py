@@ -60,11 +60,11 @@ class FaultJournal:
         self.path = path or state_folder() / "faults.jsonl"
         #: Why the journal cannot be written. A full disk must not stop the bench from being watched.
         self.error = ""
-        self._simulated = simulated
+        self.simulated = simulated
         self._written: set[int] = set()
 
     def __call__(self, record: FaultRecord) -> None:
-        entry = _overview(record) | {"simulated": self._simulated}
+        entry = _overview(record) | {"simulated": self.simulated}
         if record.number not in self._written:
             entry |= _evidence(record)
         try:

@@ -9,3 +9,7 @@ from platformdirs import user_state_path
 def state_folder() -> Path:
     """For the fault log, the window's preferences and unsaved edits. It may not exist yet."""
     return Path(os.environ.get("ELBENCH_HOME") or user_state_path("elbench", appauthor=False))
+
+
+def log_file() -> Path:
+    return state_folder() / "elbench.log"

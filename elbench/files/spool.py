@@ -2,6 +2,7 @@
 
 import tempfile
 import weakref
+from threading import Lock
 from typing import IO, Any
 
 import numpy as np
@@ -23,11 +24,20 @@ class Spool:
         self._blocks_on_disk = 0
         self._file: IO[bytes] | None = None
         self._length = 0
+        self._lock = Lock()  # an export reads while samples are still being added
 
     def __len__(self) -> int:
         return self._length
 
     def extend(self, rows: Rows) -> None:
+        with self._lock:
+            self._extend(rows)
+
+    def read(self, start: int, stop: int) -> Rows:
+        with self._lock:
+            return self._read(start, stop)
+
+    def _extend(self, rows: Rows) -> None:
         while len(rows):
             offset = self._length % _BLOCK_ROWS
             if offset == 0:
@@ -37,7 +47,7 @@ class Spool:
             self._blocks[-1][offset : offset + len(part)] = part
             self._length += len(part)
 
-    def read(self, start: int, stop: int) -> Rows:
+    def _read(self, start: int, stop: int) -> Rows:
         stop, parts = min(stop, self._length), []
         while start < stop:
             block, offset = divmod(start, _BLOCK_ROWS)

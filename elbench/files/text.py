@@ -7,7 +7,7 @@ import os
 import shutil
 import sys
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
@@ -78,19 +78,20 @@ def unix_lines(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
+def write_atomically(path: Path, content: str | bytes | Iterable[bytes]) -> None:
     target = Path(os.path.realpath(path))  # write through a link, instead of replacing it
     draft = target.with_name(f".elbench-{uuid.uuid4().hex}.tmp")
-    data = content.encode() if isinstance(content, str) else content
+    content = content.encode() if isinstance(content, str) else content
+    pieces = [content] if isinstance(content, bytes) else content
     try:
         if target.exists() and not target.is_file():  # a device or a pipe cannot be swapped for a file
-            path.write_bytes(data)
+            path.write_bytes(b"".join(pieces))
             return
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(13, "it is read-only")
         try:
             with draft.open("xb") as file:
-                file.write(data)
+                file.writelines(pieces)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():

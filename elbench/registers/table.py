@@ -116,6 +116,11 @@ class RegisterTable:
             for name, parts in self._parts.items()
         }
 
+    def overwritten(self, codes: Codes, address: int, contents: int) -> dict[str, int]:
+        """The register's settings once it holds `contents`. One that spans registers keeps its other bits."""
+        found = self.decode({**dict.fromkeys(self.registers, 0), **self.encode(codes), address: contents})
+        return {field.name: found[field.name] for field in self.registers[address].settings}
+
     def encode(self, codes: Codes) -> dict[int, int]:
         """Every writable register. Bits that are no setting are zero."""
         image = dict.fromkeys(self.writable, 0)

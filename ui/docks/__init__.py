@@ -1,0 +1,1 @@
+"""What surrounds the panel: devices, faults and the bus log."""

@@ -1,0 +1,15 @@
+"""A panel for each chip, in a module of the chip's name. Each has `build(view)`, which gives its layout."""
+
+from PySide6.QtWidgets import QLayout
+
+from ..device_view import DeviceView
+from . import hv856, max7314, max8831, max14521e, max25014
+
+_PANELS = {
+    module.__name__.rpartition(".")[2]: module for module in (hv856, max7314, max8831, max14521e, max25014)
+}
+
+
+def build_panel(view: DeviceView) -> QLayout:
+    layout: QLayout = _PANELS[view.device.chip.name.lower()].build(view)
+    return layout

@@ -1,0 +1,1 @@
+"""Controls and small parts that know no chip."""

@@ -4,6 +4,7 @@ from ...registers.scales import Choice
 from ..base import BoardValue, Chip, PinRole, PinUse
 from . import driver, rules
 from .faults import Hv856Watcher
+from .figures import figures
 from .model import Hv856Model
 from .table import EXTRA_CLOCK, TABLE, TENTH_CLOCK
 
@@ -36,6 +37,7 @@ CHIP = Chip(
     rules=rules.rules,
     idle_reasons=rules.idle_reasons,
     tied=rules.tied,
+    figures=figures,
     watcher=Hv856Watcher,
     model=lambda device, clock, seed: Hv856Model(
         clock, shifts_on_rise=device.board_value("latch") == TENTH_CLOCK

@@ -3,6 +3,7 @@
 from ..base import IGNORE_ID, Chip, Identity, PinRole, PinUse
 from . import driver, rules
 from .faults import Max14521eWatcher
+from .figures import figures
 from .model import Max14521eModel
 from .table import SWITCHING, TABLE
 
@@ -21,6 +22,7 @@ CHIP = Chip(
     outputs_on=rules.outputs_on,
     rules=rules.rules,
     idle_reasons=rules.idle_reasons,
+    figures=figures,
     watcher=Max14521eWatcher,
     model=lambda device, clock, seed: Max14521eModel(device.address, clock),
 )

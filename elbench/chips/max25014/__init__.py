@@ -4,6 +4,7 @@ from ...registers.units import OHM
 from ..base import IGNORE_ID, BoardValue, Chip, Identity, PinRole, PinUse
 from . import driver, rules
 from .faults import Max25014Watcher
+from .figures import figures
 from .model import Max25014Model
 from .sampler import Max25014Sampler
 from .table import TABLE
@@ -37,6 +38,7 @@ CHIP = Chip(
     outputs_on=rules.outputs_on,
     rules=rules.rules,
     idle_reasons=rules.idle_reasons,
+    figures=figures,
     watcher=Max25014Watcher,
     sampler=Max25014Sampler,
     model=lambda device, clock, seed: Max25014Model(

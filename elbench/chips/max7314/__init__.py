@@ -21,6 +21,7 @@ CHIP = Chip(
     outputs_on=rules.outputs_on,
     rules=rules.rules,
     idle_reasons=rules.idle_reasons,
+    channel_name=lambda n: f"P{n - 1}",
     watcher=Max7314Watcher,
     model=lambda device, clock, seed: Max7314Model(device.address, clock),
 )

@@ -3,6 +3,7 @@
 from ..base import IGNORE_ID, Chip, Identity
 from . import driver, rules
 from .faults import Max8831Watcher
+from .figures import figures
 from .model import Max8831Model
 from .table import TABLE
 
@@ -19,6 +20,7 @@ CHIP = Chip(
     outputs_on=rules.outputs_on,
     rules=rules.rules,
     idle_reasons=rules.idle_reasons,
+    figures=figures,
     watcher=Max8831Watcher,
     model=lambda device, clock, seed: Max8831Model(device.address, clock),
 )

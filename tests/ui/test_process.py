@@ -1,0 +1,71 @@
+"""The program itself, in a process of its own."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+# Runs the real entry point. Once the demo is lit and edited it does what it is told, and reports at its end.
+DRIVER = """
+import json, os, signal, sys
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+from elbench.cli.main import main
+from elbench.ui import app
+
+def begin(window, adapter, real=app.begin):
+    global shown
+    shown, timer = window, QTimer(window, interval=20)
+    def look():
+        if len(window.session.lit()) == 5 and len(window.traces.histories["backlight"]) > 5:
+            timer.stop()
+            window.editor.edit("backlight", {"iset": 1})
+            exec(sys.argv[1])
+    timer.timeout.connect(look)
+    timer.start()
+    real(window, adapter)
+
+def end():
+    shown.session.worker.wait()
+    shown.shut_down()
+    QApplication.exit(0)
+
+app.begin = begin
+try:
+    main(["-a", "sim://"])
+finally:
+    lit = [name for name, part in shown.session._board.parts.items() if part.model.lit()]
+    print(json.dumps({"lit": lit, "platform": QApplication.platformName()}))
+"""
+
+
+def run(action, prefix=(), **environment):
+    command = [*prefix, sys.executable, "-c", DRIVER, action]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=90, env=os.environ | environment)
+    assert done.stdout, done.stderr
+    return done, json.loads(done.stdout.splitlines()[-1])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="X11")
+def test_the_window_starts_under_xvfb(program):
+    done, report = run("end()", [program("xvfb-run"), "-a"], QT_QPA_PLATFORM="xcb")
+    assert (done.returncode, report["platform"], len(report["lit"])) == (0, "xcb", 5)
+    assert "Traceback" not in done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_signal_turns_everything_off_and_keeps_the_edits(number, tmp_path):
+    done, report = run(f"signal.raise_signal({number.value})")
+    assert (done.returncode, report["lit"]) == (128 + number, [])
+    (draft,) = (tmp_path / "home").glob("unsaved-*.json")
+    assert 'iset = "50 mA"' in json.loads(draft.read_text())["text"]
+
+
+def test_an_uncaught_error_turns_everything_off_and_is_logged(tmp_path):
+    _, report = run("QTimer.singleShot(50, end); 1 / 0")
+    assert report["lit"] == []
+    assert "ZeroDivisionError" in (tmp_path / "home" / "elbench.log").read_text()
+    assert list((tmp_path / "home").glob("unsaved-*.json"))

@@ -1,0 +1,51 @@
+"""The bench's name, notes and trips."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QPlainTextEdit, QWidget
+
+from elbench.errors import InputError
+from elbench.files.bench_reader import read_trips
+from elbench.files.bench_writer import trip_entries
+from elbench.files.device_entry import Findings
+
+from ..document import Document
+from ..widgets.parts import button, group, note
+from .base import Dialog, entry
+
+
+class BenchDetails(Dialog):
+    def __init__(self, document: Document, parent: QWidget) -> None:
+        super().__init__(parent, "Name, notes and trips")
+        self._document, setup = document, document.setup
+        trips = trip_entries(setup)
+        self.name, self.notes = entry("name", setup.name), QPlainTextEdit(setup.notes)
+        self.notes.setTabChangesFocus(True)
+        self.current = entry("current trip", str(trips.get("current", "")), "none; such as 110 mA")
+        self.boost = entry("boost trip", str(trips.get("boost", "")), "none; such as 36 V")
+        self.on_fault = QCheckBox("On any &fault")
+        self.on_fault.setChecked(setup.trips.on_fault)
+        about, limits = QFormLayout(), QFormLayout()
+        about.addRow("&Name", self.name)
+        about.addRow("N&otes", self.notes)
+        limits.addRow("A string's &current passes", self.current)
+        limits.addRow("The &boost voltage passes", self.boost)
+        limits.addRow(self.on_fault)
+        caveat = note("A trip acts on the next sample, and only while elbench is connected. It is no fuse.")
+        self.ok = button("OK", self._accept)
+        self.lay_out(
+            about, group("Turn everything off when", limits, caveat), buttons=[self.ok], close="Cancel"
+        )
+        self.resize(480, 400)
+
+    def _accept(self) -> None:
+        findings, levels = Findings(), {"current": self.current.text(), "boost": self.boost.text()}
+        given = {key: text for key, text in levels.items() if text.strip()}
+        trips = read_trips({**given, "on_fault": self.on_fault.isChecked()}, findings)
+        with self.showing_errors():
+            if findings.errors:
+                raise InputError(*(message for _, message in findings.errors))
+            setup = self._document.setup
+            notes = self.notes.toPlainText() if self.notes.document().isModified() else setup.notes
+            self._document.change(replace(setup, name=self.name.text(), notes=notes, trips=trips))
+            self.accept()

@@ -1,0 +1,158 @@
+"""Adds a device, or edits its address, pins, board values and limits."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from PySide6.QtWidgets import QFormLayout, QGridLayout, QLineEdit, QScrollArea, QTabWidget, QWidget
+
+from elbench.adapters.base import PIN_BITS
+from elbench.chips import CHIPS
+from elbench.chips.base import Chip, Device, PinUse
+from elbench.chips.checks import within_limits
+from elbench.chips.setup import Setup
+from elbench.errors import InputError
+from elbench.files.device_entry import Findings, read_device
+from elbench.registers.scales import Magnitude, Scale
+
+from ..widgets.controls import Combo
+from ..widgets.parts import Text, button, column, holding, note, tip
+from .base import Dialog, entry
+
+_NOT_WIRED = "not wired"
+
+
+def _combo(name: str, choices: list[str], current: str = "", hint: str = "") -> Combo:
+    box = Combo()
+    box.setObjectName(name)
+    box.setAccessibleName(name)
+    box.setToolTip(tip(hint))
+    box.addItems(choices)
+    box.setCurrentText(current)
+    return box
+
+
+def _filled(inputs: dict[str, Combo | QLineEdit]) -> dict[str, str]:
+    texts = {
+        key: each.currentText() if isinstance(each, Combo) else each.text() for key, each in inputs.items()
+    }
+    return {key: text.strip() for key, text in texts.items() if text.strip() not in ("", _NOT_WIRED)}
+
+
+class DeviceDialog(Dialog):
+    def __init__(
+        self, parent: QWidget, setup: Setup, old: Device | None, commit: Callable[[Device], bool]
+    ) -> None:
+        """`commit` may raise InputError, or give False to keep the dialog open."""
+        super().__init__(parent, "Edit device" if old else "Add a device")
+        self._setup, self._old, self._commit = setup, old, commit
+        self.name = entry("name", old.name if old else "", "such as backlight")
+        self.chip = Combo()
+        self.chip.setAccessibleName("chip")
+        for chip in CHIPS.values():
+            self.chip.addItem(f"{chip.name}: {chip.summary}", chip.name)
+        self.chip.setCurrentIndex(self.chip.findData(old.chip.name) if old else 0)
+        self.chip.setEnabled(old is None)
+        self.tabs = QTabWidget()
+        form = QFormLayout()
+        form.addRow("&Name", self.name)
+        form.addRow("&Chip", self.chip)
+        self.ok = button("OK", self._accept)
+        self.ok.setDefault(True)
+        self.lay_out(form, self.tabs, buttons=[self.ok], close="Cancel")
+        self.resize(540, 430)
+        self.chip.currentIndexChanged.connect(self._build)
+        self._build()
+
+    def _build(self) -> None:
+        chip = CHIPS[self.chip.currentData()]
+        device = self._old or Device("", chip, None, chip.table.power_on)
+        while page := self.tabs.widget(0):
+            self.tabs.removeTab(0)
+            page.setParent(None)
+        self.tabs.addTab(self._wiring(chip, device), "&Wiring and board")
+        self.tabs.addTab(self._limit_page(device), "&Limits")
+
+    def _wiring(self, chip: Chip, device: Device) -> QWidget:
+        form = QFormLayout()
+        taken = {other.address for other in self._setup.devices.values()}
+        address = device.address or next((a for a in chip.addresses if a not in taken), 0)
+        self._address = _combo("address", [f"0x{a:02X}" for a in chip.addresses], f"0x{address:02X}")
+        if chip.addresses:
+            form.addRow("Address (7-bit)", self._address)
+        self._pins: dict[str, Combo | QLineEdit] = {}
+        for role in chip.pins:
+            self._pins[role.name] = _combo(
+                role.name, [_NOT_WIRED, *PIN_BITS], device.pins.get(role.name, ""), role.help
+            )
+            form.addRow(
+                f"{role.name.upper()} pin" + " (needed)" * (role.use is PinUse.SERIAL), self._pins[role.name]
+            )
+        self._board: dict[str, Combo | QLineEdit] = {}
+        for spec in chip.board:
+            if isinstance(scale := spec.kind, Scale):
+                current = scale.text(scale.parse(device.board_value(spec.name)))
+                self._board[spec.name] = _combo(
+                    spec.name, [scale.text(code) for code in scale.steps], current
+                )
+            else:
+                hint = str(spec.default or f"not known; in {spec.kind}")
+                self._board[spec.name] = entry(spec.name, str(device.board.get(spec.name, "")), hint)
+            self._board[spec.name].setToolTip(tip(spec.help))
+            form.addRow(spec.label, self._board[spec.name])
+        return holding(form)
+
+    def _limit_page(self, device: Device) -> QWidget:
+        grid = QGridLayout()
+        self._limits: dict[str, Combo | QLineEdit] = {}
+        scales = {name: device.scale(name) for name in device.codes}
+        sized = {name: scale for name, scale in scales.items() if isinstance(scale, Magnitude)}
+        for index, (name, scale) in enumerate(sized.items()):
+            hint = f"up to {scale.text(scale.steps[-1])}"
+            self._limits[name] = entry(f"limit {name}", str(device.limits.get(name, "")), hint)
+            grid.addWidget(Text(name), index // 2, index % 2 * 2)
+            grid.addWidget(self._limits[name], index // 2, index % 2 * 2 + 1)
+        page = QScrollArea()
+        page.setWidgetResizable(True)
+        page.setFrameShape(QScrollArea.Shape.NoFrame)
+        page.setWidget(
+            holding(
+                column(
+                    note("No slider, entry, register edit or file can pass a limit."), grid, None, margin=8
+                )
+            )
+        )
+        return page
+
+    def _read(self) -> Device:
+        name, chip, old, findings = (
+            self.name.text().strip(),
+            CHIPS[self.chip.currentData()],
+            self._old,
+            Findings(),
+        )
+        if name in self._setup.devices and not (old and old.name == name):
+            raise InputError(f"there is a device called {name} already")
+        raw = {
+            "chip": chip.name,
+            "pins": _filled(self._pins),
+            "board": _filled(self._board),
+            "limits": _filled(self._limits),
+        }
+        device = read_device(
+            name, raw | ({"address": self._address.currentText()} if chip.addresses else {}), findings
+        )
+        if findings.errors or device is None:
+            raise InputError(*(message for _, message in findings.errors))
+        defaults = {spec.name: spec.default for spec in chip.board if isinstance(spec.kind, Scale)}
+        board = {k: v for k, v in device.board.items() if v != defaults.get(k) or (old and k in old.board)}
+        if old:
+            limits = {
+                k: old.limits[k] if str(old.limits.get(k)) == v else v for k, v in device.limits.items()
+            }
+            return replace(device, board=board, limits=limits, codes=old.codes, saved_as=old.saved_as)
+        return within_limits(replace(device, board=board, saved_as="").changed(chip.starting))
+
+    def _accept(self) -> None:
+        with self.showing_errors():
+            if self._commit(self._read()):
+                self.accept()

@@ -1,0 +1,52 @@
+"""Shows what Apply would change, and waits for the word."""
+
+from PySide6.QtWidgets import QWidget
+
+from ..session import Session
+from ..theme import warning_colour
+from ..widgets.parts import Text, button
+from .base import Dialog, Listing
+
+
+class Review(Dialog):
+    def __init__(self, session: Session, parent: QWidget) -> None:
+        super().__init__(parent, "Apply the file to the chips")
+        self._session = session
+        self.listing = Listing("Differences", "Device", "Setting", "Chip now", "File")
+        self.summary = Text(wrap=True)
+        self.lighting = Text("", warning_colour, bold=True, wrap=True)
+        self.apply = button("Apply", self._apply)
+        self.lay_out(self.summary, self.listing, self.lighting, buttons=[self.apply], close="Not now")
+        self.resize(600, 420)
+        self._shown: object = None
+        session.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        session = self._session
+        rows = [(d.device, d.setting, d.left, d.right) for d in session.differences()]
+        if rows != self._shown:
+            self._shown = rows
+            self.listing.fill(rows)
+        devices = session.document.setup.devices
+        reached = [name for name in devices if session.reaches(name)]
+        unread = [name for name in reached if devices[name].chip.readable and not session.held(name)]
+        self.summary.setText(
+            (
+                f"Settings that would change: {len(rows)}. Nothing has been written yet."
+                if rows
+                else "No difference is known."
+            )
+            + (f" Not read, so not listed: {', '.join(unread)}." if unread else "")
+        )
+        new = {
+            n: devices[n].outputs_on - (held.outputs_on if (held := session.held(n)) else set())
+            for n in reached
+        }
+        lit = "; ".join(f"{name} ({', '.join(sorted(outputs))})" for name, outputs in new.items() if outputs)
+        self.lighting.say(f"⚠ This turns on: {lit}" if lit else "")
+        self.apply.setEnabled(bool(reached))
+
+    def _apply(self) -> None:
+        self._session.apply()
+        self.accept()

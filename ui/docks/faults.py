@@ -1,0 +1,134 @@
+"""Which output went dark, why, and what to do. Also what cannot be detected just now."""
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtWidgets import QSizePolicy, QTreeWidgetItem, QWidget
+
+from elbench.chips.fault_record import FaultRecord
+from elbench.chips.faults import Recovery
+from elbench.files.fault_files import export_faults
+
+from .. import prompts
+from ..dialogs.base import Listing, line
+from ..dialogs.fault_details import FaultDetails
+from ..session import Session
+from ..theme import channel_colour, fault_colour, quiet_colour
+from ..widgets.parts import Text, button, column, row, tip
+
+_NUMBER = Qt.ItemDataRole.UserRole
+_MOST_PAST_ROWS = 200
+
+
+class FaultList(QWidget):
+    #: The device of the fault that the user picked.
+    picked = Signal(str)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.listing = Listing(
+            "Faults", "State", "Time", "Device", "Channel", "Fault", "Meaning", "Likely cause"
+        )
+        self.remedy = Text()
+        self.remedy.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.recover = button(
+            "Recover", self._recover, "Run this fault's procedure, and restore the settings"
+        )
+        self.details = button("Details…", self._show_details, "The registers and readings of that moment")
+        bottom = row(self.remedy, self.recover, self.details, button("Export…", self._export))
+        bottom.setStretchFactor(self.remedy, 1)
+        self.setLayout(column(self.listing, bottom, margin=3))
+        self._shown: object = None
+        self._stale = True
+        self._newest: int | None = None
+        self.listing.currentItemChanged.connect(self._explain)
+        self.listing.itemClicked.connect(lambda item: self.picked.emit(item.text(2)))
+        self.listing.itemActivated.connect(self._show_details)
+        session.fault.connect(self._note)
+        session.changed.connect(self._refresh)
+        self._refresh()
+
+    @property
+    def selected(self) -> FaultRecord | None:
+        item = self.listing.currentItem()
+        return self._session.records.get(item.data(0, _NUMBER)) if item else None
+
+    def _note(self, record: FaultRecord) -> None:
+        self._stale = True
+        if record.active or (not record.fault.notice and self.selected is None):
+            self._newest = record.number
+
+    def _refresh(self) -> None:
+        session = self._session
+        states = {name: session.state(name) for name in session.document.setup.devices}
+        blind = [
+            (name, spot)
+            for name, state in states.items()
+            if state
+            for spot in (
+                ["Anything: it is not being read"] if state.stale or state.unavailable else state.blind_spots
+            )
+        ]
+        if not self._stale and blind == self._shown:
+            return
+        self._stale, self._shown = False, blind
+        keep = self._newest if self._newest is not None else self.selected and self.selected.number
+        self._newest, scrolled = None, self.listing.verticalScrollBar().value() * (self._newest is None)
+        records = list(reversed(session.records.values()))
+        self.listing.clear()
+        for record in [r for r in records if r.active] + [r for r in records if not r.active][
+            :_MOST_PAST_ROWS
+        ]:
+            self.listing.addTopLevelItem(item := _fault_line(record))
+            if record.number == keep:
+                self.listing.setCurrentItem(item)
+        for name, spot in blind:
+            self.listing.addTopLevelItem(item := line([f"Cannot tell on {name} – {spot}"]))
+            item.setFirstColumnSpanned(True)
+            item.setFlags(Qt.ItemFlag.ItemIsEnabled)
+            item.setForeground(0, quiet_colour())
+        self.listing.fit(380)
+        self.listing.verticalScrollBar().setValue(scrolled)
+        self._explain()
+
+    def _explain(self) -> None:
+        record = self.selected
+        active = sum(each.active for each in self._session.records.values())
+        summary = f"Active faults: {active or 'none detected'}" if self._session.live else "Not connected"
+        self.remedy.setText(f"What to do: {record.fault.remedy}." if record else summary)
+        self.remedy.setToolTip(tip(self.remedy.text()))
+        self.recover.setEnabled(bool(record and record.active and record.fault.recovery is not Recovery.NONE))
+        self.details.setEnabled(record is not None)
+
+    def _recover(self) -> None:
+        if record := self.selected:
+            done = f"{record.device}: the recovery has run, and the settings are restored"
+            self._session.run(lambda bench: bench.recover(record), lambda _: self._session.notice.emit(done))
+
+    def _show_details(self) -> None:
+        if record := self.selected:
+            device = self._session.document.setup.devices.get(record.device)
+            FaultDetails(record, device.chip if device else None, self).show()
+
+    def _export(self) -> None:
+        kinds = "CSV, or JSON with the readings (*.csv *.json)"
+        if path := prompts.file_to_write(self, "Export the fault log", kinds, "faults.csv"):
+            with self._session.reporting():
+                export_faults(self._session.records.values(), path)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self._stale = True
+            self._refresh()
+        super().changeEvent(event)
+
+
+def _fault_line(record: FaultRecord) -> QTreeWidgetItem:
+    fault, channel = record.fault, "" if record.fault.channel is None else str(record.fault.channel)
+    state = "⚠ active" if record.active else "past"
+    item = line(
+        [state, f"{record.when:%H:%M:%S}", record.device, channel, fault.name, fault.meaning, fault.cause]
+    )
+    item.setData(0, _NUMBER, record.number)
+    item.setForeground(0, fault_colour() if record.active else quiet_colour())
+    item.setForeground(3, channel_colour(None if fault.notice else fault.channel))
+    return item

@@ -1,0 +1,173 @@
+"""An edit goes to the file and to the chip, and can be undone."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from elbench.chips.base import Chip, Device
+from elbench.chips.checks import check_change, errors, refuse
+from elbench.errors import InputError
+from elbench.registers.table import Codes
+
+from .session import Session
+
+ByDevice = Mapping[str, Codes]
+
+
+@dataclass(frozen=True)
+class _Side:
+    """Some settings before a step, or after it. The file and the chips need not have agreed."""
+
+    filed: ByDevice
+    sent: ByDevice
+
+    def overlaid(self, other: "_Side") -> "_Side":
+        def merge(under: ByDevice, over: ByDevice) -> ByDevice:
+            return {name: {**under.get(name, {}), **over.get(name, {})} for name in {**under, **over}}
+
+        return _Side(merge(self.filed, other.filed), merge(self.sent, other.sent))
+
+
+class Editor(QObject):
+    #: (device, what changed), for the plot's markers.
+    sent = Signal(str, str)
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self.history = QUndoStack(self)
+        self._devices: dict[str, Chip] = {}
+        session.document.opened.connect(self.history.clear)
+        session.document.restructured.connect(self._forget_what_no_longer_fits)
+
+    def edit(self, name: str, codes: Codes, gesture: object = None) -> None:
+        """Edits with the same `gesture`, such as one drag, are one step. Raises InputError."""
+        shown = self.session.shown(name)
+        tied = shown.chip.tied(shown)
+        codes = {**{other: codes[s] for s in tied if s in codes for other in tied}, **codes}
+        check_change(shown, shown.changed(codes))
+        first = next(iter(codes))
+        label = f"{name}.{first}" + (f" and {len(codes) - 1} more" if len(codes) > 1 else "")
+        self._push(label, {name: self._for_file(shown, codes)}, {name: codes}, gesture)
+
+    def recall(self, label: str, settings: ByDevice, *, may_light: bool) -> None:
+        """Give file and chips whole sets of settings. Raises InputError."""
+        for name, codes in settings.items():
+            filed = self.session.document.setup.devices[name]
+            check_change(filed, filed.changed(codes))
+        self._push(label, settings, settings, None, may_light=may_light)
+
+    def take_from_chips(self, names: Iterable[str] = ()) -> None:
+        """Raises InputError where a chip holds something that the file may not."""
+        shown = [self.session.shown(name) for name in names or self.session.document.setup.devices]
+        for device in shown:
+            refuse(device, errors(device))
+        self._push("the chips' settings", {device.name: device.codes for device in shown}, {}, None)
+
+    def _for_file(self, shown: Device, codes: Codes) -> Codes:
+        """The edit alone; or where that does not go with the rest of the file, all that is shown."""
+        filed = self.session.document.setup.devices[shown.name]
+        return next(
+            (each for each in (codes, {**shown.codes, **codes}) if not errors(filed.changed(each))), {}
+        )
+
+    def _push(
+        self, label: str, filed: ByDevice, sent: ByDevice, gesture: object, may_light: bool = True
+    ) -> None:
+        session = self.session
+        sent = {name: codes for name, codes in sent.items() if session.reaches(name)}
+        before = _Side(
+            {name: _of(session.document.setup.devices[name], codes) for name, codes in filed.items()},
+            {name: _of(self._on_chip(name), codes) for name, codes in sent.items()},
+        )
+        after = _Side(filed, sent)
+        self.perform(after, may_light=may_light)
+        if before != after:
+            self.history.push(_Step(self, label, before, after, gesture, may_light))
+
+    def _on_chip(self, name: str) -> Device:
+        """What a write-only chip holds is unknown until it is sent; undo then goes back to dark."""
+        shown = self.session.shown(name)
+        unknown = not self.session.held(name) and not shown.chip.readable
+        return (
+            shown.changed({**shown.chip.table.power_on, **self.session.pending(name)}) if unknown else shown
+        )
+
+    def perform(self, side: _Side, *, may_light: bool, replay: bool = False) -> None:
+        session, setup = self.session, self.session.document.setup
+        for name, codes in side.filed.items():
+            setup = setup.with_device(setup.devices[name].changed(codes))
+        session.document.change(setup)
+        for name, codes in side.sent.items():
+            if not session.reaches(name):
+                continue
+            state = session.state(name)
+            if not may_light or (replay and state and state.faults):
+                codes = self._without_lighting(name, codes)
+            if codes:
+                before, after = session.shown(name), session.shown(name).changed(codes)
+                session.send(name, codes)
+                changes = [f"{s} = {after.text(s)}" for s in codes if before.codes[s] != codes[s]]
+                self.sent.emit(name, ", ".join(changes[:4]))
+        session.changed.emit()
+
+    def _without_lighting(self, name: str, codes: Codes) -> Codes:
+        device = self._on_chip(name)
+        lit, kept = device.outputs_on, dict[str, int]()
+        if device.changed(codes).outputs_on <= lit:
+            return codes
+        for setting, code in codes.items():
+            candidate = device.changed({**kept, setting: code})
+            with suppress(InputError):
+                check_change(device, candidate)
+                if candidate.outputs_on <= lit:
+                    kept[setting] = code
+        self.session.notice.emit(f"{name} stays off where it was turned off. Apply turns it on again")
+        return kept
+
+    def _forget_what_no_longer_fits(self) -> None:
+        devices = {name: d.chip for name, d in self.session.document.setup.devices.items()}
+        if not self._devices.items() <= devices.items():
+            self.history.clear()
+        self._devices = devices
+
+
+def _of(device: Device, settings: Codes) -> Codes:
+    return {name: device.codes[name] for name in settings}
+
+
+class _Step(QUndoCommand):
+    def __init__(
+        self, editor: Editor, label: str, before: _Side, after: _Side, gesture: object, may_light: bool
+    ) -> None:
+        super().__init__(label.replace("&", "&&").replace("\n", " "))
+        self._editor, self._before, self._after, self._gesture = editor, before, after, gesture
+        self._halts = editor.session.halts if may_light else -1
+        self._done_already = True
+
+    def id(self) -> int:
+        return 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Step) or self._gesture is None or other._gesture is not self._gesture:
+            return False
+        self._before, self._after = other._before.overlaid(self._before), self._after.overlaid(other._after)
+        return True
+
+    def undo(self) -> None:
+        self._replay(self._before)
+
+    def redo(self) -> None:
+        if not self._done_already:
+            self._replay(self._after)
+        self._done_already = False
+
+    def _replay(self, side: _Side) -> None:
+        session = self._editor.session
+        try:
+            self._editor.perform(side, may_light=session.halts == self._halts, replay=True)
+        except InputError as error:  # a limit was set since
+            session.problem.emit(str(error))

@@ -1,0 +1,67 @@
+"""The queue between the window and the thread that owns the adapter."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from threading import Event, Lock
+from typing import Any
+
+from elbench.registers.table import Codes
+
+
+@dataclass
+class Job:
+    work: Callable[[], Any]
+    #: Called in the window's thread with the result, or with the error that took its place.
+    done: Callable[[Any], None] | None = None
+    #: It lights nothing and has to happen, so all off leaves it in the queue.
+    vital: bool = False
+    #: For a wish: the device, and the codes that `work` will give it.
+    device: str | None = None
+    codes: dict[str, int] = field(default_factory=dict)
+
+
+class JobQueue:
+    def __init__(self) -> None:
+        #: Set while a job waits.
+        self.waiting = Event()
+        self._jobs: deque[Job] = deque()
+        self._lock = Lock()
+
+    def __len__(self) -> int:
+        return len(self._jobs)
+
+    def put(self, job: Job) -> None:
+        with self._lock:
+            self._jobs.append(job)
+            self.waiting.set()
+
+    def merge(self, device: str, codes: Codes, done: Callable[[Any], None]) -> bool:
+        """Add the codes to the device's waiting wish, unless that would move them past another job."""
+        with self._lock:
+            for job in reversed(self._jobs):
+                if job.device is None:
+                    break
+                if job.device == device:
+                    job.codes.update(codes)
+                    job.done = done
+                    return True
+        return False
+
+    def take(self, *, only_wishes: bool = False) -> Job | None:
+        with self._lock:
+            if not self._jobs or (only_wishes and self._jobs[0].device is None):
+                return None
+            if len(self._jobs) == 1:
+                self.waiting.clear()
+            return self._jobs.popleft()
+
+    def clear(self, first: Job | None = None, stop: Event | None = None) -> list[Job]:
+        """Drop the jobs that are not vital, and give them. `first` goes ahead, with `stop` set."""
+        with self._lock:
+            dropped = [job for job in self._jobs if not job.vital]
+            self._jobs = deque([*([first] if first else []), *(job for job in self._jobs if job.vital)])
+            if stop:
+                stop.set()
+            self.waiting.set() if self._jobs else self.waiting.clear()
+        return dropped

@@ -1,0 +1,113 @@
+"""The menu bar and its shortcuts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from elbench.adapters.base import SPEEDS_HZ
+
+from .dialogs.bench_details import BenchDetails
+from .preferences import preferences, recent_files
+from .simulator_menu import SimulatorMenu
+from .theme import THEMES, use_theme
+from .widgets.parts import menu_text
+
+if TYPE_CHECKING:
+    from .window import MainWindow
+
+_Key = QKeySequence.StandardKey
+
+
+def _add(menu: QMenu, text: str, action: Callable[[], object], key: _Key | str = "") -> QAction:
+    made = menu.addAction(text)
+    made.setShortcuts(key) if isinstance(key, _Key) else made.setShortcut(key)
+    made.triggered.connect(lambda: action())
+    return made
+
+
+def _choice(menu: QMenu, choices: dict[str, Callable[[], object]], current: str) -> None:
+    group = QActionGroup(menu)
+    for text, action in choices.items():
+        made = group.addAction(_add(menu, text, action))
+        made.setCheckable(True)
+        made.setChecked(text == current)
+
+
+def build_menus(window: MainWindow) -> None:
+    bar = window.menuBar()
+    _file_menu(window, bar.addMenu("&File"))
+    _edit_menu(window, bar.addMenu("&Edit"))
+    _bench_menu(window, bar.addMenu("&Bench"))
+    bar.addMenu(window.plot.menu)
+    _view_menu(window, bar.addMenu("&View"))
+    bar.addMenu(SimulatorMenu(window.session, window))
+
+
+def _file_menu(window: MainWindow, menu: QMenu) -> None:
+    files = window.files
+    _add(menu, "&New", files.new, _Key.New)
+    _add(menu, "&Open…", files.choose_and_open, _Key.Open)
+    recent = menu.addMenu("Open &recent")
+
+    def list_recent() -> None:
+        recent.clear()
+        for path in recent_files():
+            _add(recent, menu_text(str(path)), partial(files.open, path))
+        recent.setEnabled(not recent.isEmpty())
+
+    menu.aboutToShow.connect(list_recent)
+    _add(menu, "&Save", files.save, _Key.Save)
+    _add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
+    menu.addSeparator()
+    _add(menu, "&Quit", window.close, "Ctrl+Q")
+
+
+def _edit_menu(window: MainWindow, menu: QMenu) -> None:
+    history = window.editor.history
+    undo, redo = history.createUndoAction(menu, "&Undo"), history.createRedoAction(menu, "&Redo")
+    undo.setShortcuts(_Key.Undo)
+    redo.setShortcuts(_Key.Redo)
+    menu.addActions([undo, redo])
+
+
+def _bench_menu(window: MainWindow, menu: QMenu) -> None:
+    session, bench = window.session, window.bench
+    _add(menu, "All &off", session.all_off, "Esc").setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
+    _add(menu, "&Connect or disconnect", window.toolbar.plug.click, "Ctrl+K")
+    _add(menu, "&Scan", bench.scan, "F5")
+    _add(menu, "A&pply the file…", bench.review, "Ctrl+Return")
+    menu.addSeparator()
+    _add(menu, "&Add a device…", lambda: bench.edit_device(None), "Ctrl+D")
+    _add(menu, "&Edit this device…", window.edit_current, "Ctrl+E")
+    _add(menu, "&Remove this device…", window.remove_current)
+    _add(menu, "Name, notes and &trips…", lambda: BenchDetails(session.document, window).show())
+    menu.addSeparator()
+    options = menu.addMenu("At the &next connection")
+    speeds = {f"I2C at {hz // 1000} kHz": partial(setattr, session, "speed_hz", hz) for hz in SPEEDS_HZ}
+    _choice(options, dict(speeds), f"I2C at {session.speed_hz // 1000} kHz")
+    force = _add(
+        options,
+        "Use addresses that a kernel driver owns",
+        lambda: setattr(session, "force", force.isChecked()),
+    )
+    force.setCheckable(True)
+
+
+def _view_menu(window: MainWindow, menu: QMenu) -> None:
+    def choose_theme(theme: str) -> None:
+        preferences().setValue("theme", theme)
+        use_theme(theme)
+
+    _add(menu, "&Next device", partial(window.devices.step, 1), "Ctrl+PgDown")
+    _add(menu, "&Previous device", partial(window.devices.step, -1), "Ctrl+PgUp")
+    menu.addSeparator()
+    menu.addActions([dock.toggleViewAction() for dock in window.docks.values()])
+    _add(menu, "&Reset the layout", window.reset_layout)
+    themes = {theme.capitalize(): partial(choose_theme, theme) for theme in THEMES}
+    _choice(menu.addMenu("&Theme"), dict(themes), str(preferences().value("theme", THEMES[0])).capitalize())

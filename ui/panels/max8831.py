@@ -1,0 +1,37 @@
+"""MAX8831: five strings, each with its current, ramps and blink."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QLayout, QWidget
+
+from elbench.chips.max8831.table import BLINKERS, CHANNELS
+
+from ..device_view import DeviceView
+from ..widgets.channels import Channels
+from ..widgets.controls import Selector, Toggle
+from ..widgets.fader import Fader, Gang
+from ..widgets.parts import column
+from ..widgets.picture import Picture
+
+
+def build(view: DeviceView) -> QLayout:
+    def blinkers(part: str) -> Callable[[int], QWidget | None]:
+        return lambda n: Selector(view, f"led{n}_{part}") if n in BLINKERS else None
+
+    gang = Gang()
+    strings = (
+        Channels(CHANNELS)
+        .headings(view, "LED")
+        .line("", lambda n: Toggle(view, f"led{n}_enable", "On"), centred=True)
+        .line("Current", lambda n: Fader(view, f"led{n}_current", upright=True, gang=gang), grows=True)
+        .line("", lambda n: gang.box(f"led{n}_current"), centred=True)
+        .line("Ramp up", lambda n: Selector(view, f"led{n}_ramp_up"))
+        .line("down", lambda n: Selector(view, f"led{n}_ramp_down"))
+        .line("Blink", lambda n: Toggle(view, f"led{n}_blink", "") if n in BLINKERS else None, centred=True)
+        .line("lit for", blinkers("blink_on"))
+        .line("dark for", blinkers("blink_off"))
+        .line("Supply", blinkers("supply"))
+    )
+    layout = column(strings, Picture(view))
+    layout.setStretchFactor(strings, 1)
+    return layout

@@ -1,0 +1,277 @@
+"""The open bench and its connection, as the window sees them. Nothing here touches the bus."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from elbench.adapters.base import Adapter
+from elbench.adapters.sim import SimAdapter, SimBoard
+from elbench.adapters.urls import SIMULATOR
+from elbench.bench.bench import Bench
+from elbench.bench.compare import Difference, setting_differences
+from elbench.bench.connection import DEFAULT_SPEED_HZ, open_adapter, populate
+from elbench.bench.link import DeviceState
+from elbench.bench.trips import TRIP
+from elbench.chips.base import Device
+from elbench.chips.fault_record import FaultRecord
+from elbench.chips.setup import Setup
+from elbench.errors import ElbenchError, PreemptedError
+from elbench.registers.table import Codes
+
+from .document import Document
+from .worker import Live, Worker
+
+T = TypeVar("T")
+_FRAME_MS = 33
+_log = logging.getLogger(__name__)
+
+
+class Session(QObject):
+    #: What the window shows of a device, or of the connection, may be different now.
+    changed = Signal()
+    #: Once a frame, with the samples since the last one.
+    sampled = Signal(object)
+    traffic = Signal(object)
+    #: A FaultRecord was made, or its fault is over.
+    fault = Signal(object)
+    problem = Signal(str)
+    notice = Signal(str)
+    #: All off was asked for: whatever the user was in the middle of has to end.
+    halted = Signal()
+    applied = Signal()
+    connect_failed = Signal(str)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.document = Document()
+        self.worker = Worker()
+        self.live: Live | None = None
+        self.url: str | None = None
+        self.speed_hz = DEFAULT_SPEED_HZ
+        self.force = self.closed = False
+        self.records: dict[int, FaultRecord] = {}
+        #: Goes up whenever outputs may have gone off without an edit: all off, a fault, a connection.
+        self.halts = 0
+        #: The simulator's board outlives a connection, as a real one does. Only the worker touches it.
+        self._board = SimBoard()
+        self._pending: dict[str, dict[str, int]] = {}
+        self.document.restructured.connect(self._configure)
+        self.document.changed.connect(self.changed)
+        self._timer = QTimer(self, interval=_FRAME_MS)
+        self._timer.timeout.connect(self.collect)
+        self._timer.start()
+        self.worker.start()
+
+    def close(self) -> None:
+        self.closed = True
+        self._timer.stop()
+        self.worker.quit()
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Shows an error in the window, and carries on after the block."""
+        try:
+            yield
+        except ElbenchError as error:
+            self.conclude(error)
+
+    def state(self, name: str) -> DeviceState | None:
+        """None while the device is not on a connected bench."""
+        known = self.live and self.live.setup.devices.get(name)
+        filed = self.document.setup.devices.get(name)
+        if self.live and known and filed and (known.chip, known.address) == (filed.chip, filed.address):
+            return self.live.states[name]
+        return None
+
+    def reaches(self, name: str) -> bool:
+        state = self.state(name)
+        return state is not None and not state.unavailable
+
+    def pending(self, name: str) -> Codes:
+        return self._pending.get(name, {})
+
+    def held(self, name: str) -> Device | None:
+        """The device as its chip was last read, or sent."""
+        state = self.state(name)
+        if state is None or state.codes is None or self.live is None:
+            return None
+        filed = self.document.setup.devices[name]
+        pins = {role: pin for role, pin in filed.pins.items() if pin in self.live.pins}
+        return replace(filed.changed(state.codes), pins=pins)
+
+    def shown(self, name: str) -> Device:
+        """What the controls show: the chip where it is known, and otherwise the file."""
+        return (self.held(name) or self.document.setup.devices[name]).changed(self.pending(name))
+
+    @property
+    def shown_setup(self) -> Setup:
+        setup = self.document.setup
+        return replace(setup, devices={name: self.shown(name) for name in setup.devices})
+
+    def differences(self) -> list[Difference]:
+        """The chips on the left, the file on the right."""
+        found = []
+        for name, filed in self.document.setup.devices.items():
+            if self.held(name):
+                found += setting_differences(self.shown(name), filed)
+            elif self.reaches(name) and not filed.chip.readable and not self.pending(name):
+                found += [
+                    Difference(name, setting, "unknown", filed.text(setting)) for setting in filed.codes
+                ]
+        return found
+
+    def lit(self) -> list[str]:
+        """The devices that are known to have an output on."""
+        sent = [name for name in self.document.setup.devices if self.held(name) or self.pending(name)]
+        return [name for name in sent if self.shown(name).outputs_on]
+
+    def connect_to(self, url: str, then: Callable[[], None] | None = None) -> None:
+        def opener(setup: Setup) -> Adapter:
+            if url != SIMULATOR:
+                return open_adapter(setup, url, speed_hz, force=force)
+            populate(self._board, setup)
+            return SimAdapter(self._board)
+
+        def connected(outcome: list[str] | Exception) -> None:
+            self.halts += 1
+            if isinstance(outcome, Exception):
+                self.url = None
+                self.changed.emit()
+                self.connect_failed.emit(str(outcome))
+                return
+            self.notice.emit("; ".join(outcome) or f"Connected to {url}. Nothing was written")
+            if then:
+                then()
+
+        self.url, speed_hz, force = url, self.speed_hz, self.force
+        self.worker.connect(self.document.setup, opener, connected)
+        self.changed.emit()
+
+    def disconnect_adapter(self) -> None:
+        self.url = None
+        self.worker.disconnect()
+        self.changed.emit()
+
+    def run(
+        self, work: Callable[[Bench], T], then: Callable[[T], None] | None = None, *, vital: bool = False
+    ) -> None:
+        """Do something with the bench in the worker's thread. A failure is shown in place of `then`."""
+        self.worker.submit(work, partial(self.conclude, then=then), vital=vital)
+
+    def on_simulator(self, change: Callable[[SimBoard], object]) -> None:
+        self.worker.call(lambda: change(self._board), self.conclude)
+
+    def conclude(self, outcome: Any, then: Callable[[Any], None] | None = None) -> None:
+        if not isinstance(outcome, Exception):
+            if then:
+                then(outcome)
+        elif not isinstance(outcome, ElbenchError):
+            raise outcome  # a bug: the application's hook logs it, and turns everything off
+        elif not isinstance(outcome, PreemptedError):
+            _log.warning("%s", outcome)
+            self.problem.emit(str(outcome))
+
+    def send(self, name: str, codes: Codes) -> None:
+        def landed(outcome: object) -> None:
+            if self._pending.get(name) is waiting:  # otherwise a newer wish is on its way
+                del self._pending[name]
+            self.conclude(outcome)
+
+        waiting = self._pending[name] = {**self.pending(name), **codes}
+        self.worker.wish(name, codes, landed)
+
+    def apply(self) -> None:
+        setup, names = (
+            self.document.setup,
+            [name for name in self.document.setup.devices if self.reaches(name)],
+        )
+
+        def work(bench: Bench) -> None:
+            bench.configure(setup)
+            bench.apply(*names)
+
+        if names:
+            self.applied.emit()
+            self.run(work, lambda _: self.notice.emit("Applied, and verified on every chip that can be read"))
+
+    def all_off(self) -> None:
+        if self.url is None:
+            self.problem.emit("No adapter is connected, so nothing could be turned off")
+            return
+        self.worker.all_off(partial(self.conclude, then=lambda _: self.notice.emit("All outputs are off")))
+        self.halts += 1
+        self.halted.emit()
+
+    def off_now(self, names: Iterable[str] | None = None) -> str:
+        """Turn devices, or all, off and wait for it. Gives what went wrong."""
+        outcomes: list[object] = []
+        if names is None:
+            self.worker.all_off(outcomes.append)
+        else:
+            self.worker.submit(lambda bench: bench.off(*names), outcomes.append, vital=True)
+        self.halts += 1
+        self.worker.wait()
+        self.collect()
+        return str(outcomes[0] or "") if outcomes else "the adapter does not respond"
+
+    def collect(self) -> None:
+        """Take what the worker has to tell. Results come first: the state is then at least as new."""
+        outbox = self.worker.outbox
+        finished = list(_drain(outbox.finished))
+        before, self.live = self.live, outbox.live
+        records = list(_drain(outbox.records))
+        for record in records:
+            self.halts += record.number not in self.records and not record.fault.notice
+            self.records[record.number] = record
+            if record.fault.name == TRIP:
+                self.halted.emit()
+            self.fault.emit(record)
+        self.sampled.emit(list(_drain(outbox.samples)))
+        if outbox.traffic:
+            self.traffic.emit(list(_drain(outbox.traffic)))
+        for job, outcome in finished:
+            if job.done:
+                job.done(outcome)
+        for error in _drain(outbox.errors):
+            self.conclude(error)
+        self._tell_of_connection(before, self.live)
+        if finished or records or _timeless(before) != _timeless(self.live):
+            self.changed.emit()
+
+    def _tell_of_connection(self, before: Live | None, now: Live | None) -> None:
+        if not before or not now:
+            return
+        if now.lost != before.lost:
+            self.halts += 1
+            if not now.lost:
+                self.notice.emit("The adapter is back, and the chips have been read. Nothing was turned on")
+        if now.journal_error and not before.journal_error:
+            self.problem.emit(now.journal_error)
+
+    def _configure(self) -> None:
+        setup, simulated = self.document.setup, self.url == SIMULATOR
+
+        def work(bench: Bench) -> None:
+            if simulated:
+                populate(self._board, setup)
+            bench.configure(setup)
+            bench.watch()
+
+        self._pending.clear()
+        if self.url:
+            self.run(work, vital=True)
+
+
+def _drain(queue: deque[T]) -> Iterator[T]:
+    for _ in range(len(queue)):
+        yield queue.popleft()
+
+
+def _timeless(live: Live | None) -> Live | None:
+    return live and replace(live, time_s=0.0)

@@ -1,0 +1,249 @@
+"""A slider with a typed entry in units, and the register code that it amounts to."""
+
+import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable
+
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import (
+    QFocusEvent,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QCheckBox, QLineEdit, QSlider, QStyle, QStyleOptionSlider
+
+from elbench.chips.base import Device
+from elbench.registers.scales import Magnitude
+
+from ..device_view import DeviceView
+from ..theme import fault_colour, quiet_colour
+from .controls import Control
+from .parts import Text, column, row, tip
+
+_BARE_NUMBER = re.compile(r"[\d.,]+")
+
+
+class Slider(QSlider):
+    """It never jumps: not on a click, not on End, and not under a wheel that is only passing."""
+
+    def __init__(self, orientation: Qt.Orientation) -> None:
+        super().__init__(orientation)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        #: The highest position within the limit, where there is one.
+        self.stop_at: int | None = None
+        #: Stands for the press that is under way.
+        self.gesture: object = None
+        self._wheel = 0
+
+    def let_go(self) -> None:
+        """Ends a drag although the button is still down."""
+        self.gesture = None
+        self.setRepeatAction(QSlider.SliderAction.SliderNoAction)
+        self.setSliderDown(False)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.gesture = object()
+            super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self.gesture:
+            super().mouseMoveEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        self.gesture = None
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() != Qt.Key.Key_End:
+            super().keyPressEvent(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if not self.hasFocus():
+            event.ignore()
+            return
+        self._wheel += event.angleDelta().y()
+        notches = int(self._wheel / 120)
+        self._wheel -= notches * 120
+        self.setValue(self.value() + notches)
+        event.accept()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.stop_at is None:
+            return
+        option = QStyleOptionSlider()
+        self.initStyleOption(option)
+        option.sliderPosition = self.stop_at
+        handle = self.style().subControlRect(
+            QStyle.ComplexControl.CC_Slider, option, QStyle.SubControl.SC_SliderHandle, self
+        )
+        with QPainter(self) as painter:
+            painter.setPen(QPen(fault_colour(), 2))
+            upright = self.orientation() == Qt.Orientation.Vertical
+            painter.drawLine(handle.topLeft() if upright else handle.bottomRight(), handle.topRight())
+
+
+class Entry(QLineEdit):
+    stepped = Signal(int)
+
+    def event(self, event: QEvent) -> bool:
+        """With nothing typed, the undo keys belong to the bench."""
+        if (
+            event.type() == QEvent.Type.ShortcutOverride
+            and isinstance(event, QKeyEvent)
+            and not self.isModified()
+        ):
+            keys = QKeySequence.StandardKey
+            if event.matches(keys.Undo) or event.matches(keys.Redo):
+                return False
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        steps = {Qt.Key.Key_Up: 1, Qt.Key.Key_Down: -1}.get(Qt.Key(event.key()))
+        self.stepped.emit(steps) if steps else super().keyPressEvent(event)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        # Only Enter, Tab or a click elsewhere sends a value. Half of one must not go when a window pops up.
+        if event.reason() in (Qt.FocusReason.ActiveWindowFocusReason, Qt.FocusReason.PopupFocusReason):
+            with QSignalBlocker(self):
+                super().focusOutEvent(event)
+        else:
+            super().focusOutEvent(event)
+
+
+class Gang:
+    """Faders whose Link boxes are ticked take the same value, each as far as its range and limit go."""
+
+    def __init__(self) -> None:
+        self._boxes: dict[str, QCheckBox] = {}
+
+    def box(self, setting: str, caption: str = "Link") -> QCheckBox:
+        box = self._boxes[setting] = QCheckBox(caption)
+        box.setObjectName(f"link_{setting}")
+        box.setAccessibleName(f"Link {setting}")
+        box.setToolTip(tip("Linked channels move together"))
+        return box
+
+    def partners(self, setting: str) -> list[str]:
+        linked = [name for name, box in self._boxes.items() if box.isChecked()]
+        return [name for name in linked if name != setting] if setting in linked else []
+
+
+class Fader(Control):
+    def __init__(
+        self,
+        view: DeviceView,
+        setting: str,
+        caption: str = "",
+        *,
+        upright: bool = False,
+        stacked: bool = False,
+        narrow: bool = False,
+        gang: Gang | None = None,
+        text: Callable[[Device], str] | None = None,
+        aside: Callable[[Device], str] | None = None,
+    ) -> None:
+        """`text` stands in for the scale's own in the entry. `aside` is shown beside the code."""
+        super().__init__(view, setting)
+        self._gang, self._aside = gang, aside
+        self._text = text or (lambda device: device.text(setting))
+        self._scale: Magnitude | None = None
+        self._values: list[float] = []
+        self.slider = Slider(Qt.Orientation.Vertical if upright else Qt.Orientation.Horizontal)
+        self.entry = Entry()
+        self.entry.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.code_label = Text("", quiet_colour, scale=0.9)
+        self.slider.valueChanged.connect(self._slid)
+        self.entry.editingFinished.connect(self._typed)
+        self.entry.stepped.connect(self._stepped)
+        view.session.halted.connect(self._abandon)
+        self._lay_out(caption, upright, stacked, narrow)
+        self.bind(self.slider, self.entry)
+
+    def _lay_out(self, caption: str, upright: bool, stacked: bool, narrow: bool) -> None:
+        scale, metrics = self.view.device.magnitude(self.setting), self.fontMetrics()
+        widest = max(metrics.horizontalAdvance(scale.text(code)) for code in scale.steps[-40:])
+        least = 0 if upright or stacked or narrow else metrics.horizontalAdvance("1600 kHz")  # rows line up
+        self.entry.setFixedWidth(max(widest, least) + 14)
+        if upright:
+            self.slider.setMinimumHeight(60)
+            balance = Text()
+            balance.setFixedWidth(self.mark.width())
+            self.code_label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            layout = column(
+                row(None, balance, self.entry, self.mark, None), self.code_label, row(self.slider)
+            )
+            layout.setSpacing(2)
+        elif narrow:
+            self.slider.setMinimumWidth(20)
+            self.entry.setMaximumWidth(1000)
+            layout = column(self.entry, self.slider, row(None, self.code_label, self.mark, None))
+            layout.setSpacing(0)
+        elif stacked:
+            layout = column(row(None, self.entry, self.code_label, self.mark, None), self.slider)
+            layout.setSpacing(1)
+        else:
+            layout = row(*([caption] if caption else []), self.slider, self.entry, self.code_label, self.mark)
+        self.setLayout(layout)
+
+    def show_code(self) -> None:
+        device = self.view.device
+        scale = device.magnitude(self.setting)
+        with QSignalBlocker(self.slider):
+            if scale is not self._scale:
+                self._scale, self._values = scale, [scale.value(code) for code in scale.steps]
+                self.slider.setRange(0, len(self._values) - 1)
+                self.slider.setPageStep(max(len(self._values) // 20, 1))
+            allowed = bisect_right(self._values, device.ceiling(self.setting) * (1 + 1e-9)) - 1
+            stop_at = allowed if allowed < self.slider.maximum() else None
+            if stop_at != self.slider.stop_at:
+                self.slider.stop_at = stop_at
+                self.slider.update()
+            self.slider.setValue(bisect_left(self._values, scale.value(self.code) * (1 - 1e-9)))
+        if not self.entry.isModified() and self.entry.text() != self._text(device):
+            self.entry.setText(self._text(device))
+        digits = max(len(f"{device.chip.table.highest_code(self.setting):X}"), 2)
+        aside = f"{self._aside(device)} · " if self._aside else ""
+        self.code_label.setText(f"{aside}0x{self.code:0{digits}X}")
+
+    def _slid(self, position: int) -> None:
+        if self.slider.stop_at is not None and position > self.slider.stop_at:
+            position = self.slider.stop_at
+            self.view.session.notice.emit(
+                f"{self.setting} is limited to {self.view.device.limits[self.setting]}"
+            )
+        self.entry.setModified(False)
+        self._set(self.view.device.magnitude(self.setting).steps[position], self.slider.gesture)
+
+    def _stepped(self, steps: int) -> None:
+        self.entry.setModified(False)
+        self._set(self.view.device.magnitude(self.setting).neighbour(self.code, steps))
+
+    def _typed(self) -> None:
+        if not self.entry.isModified():
+            return
+        typed, shown = self.entry.text().strip(), self._text(self.view.device)
+        if _BARE_NUMBER.fullmatch(typed) and " " in shown:
+            typed += f" {shown.split()[-1]}"  # in the unit that the entry showed
+        self.entry.setModified(False)
+        code = self.view.parse(self.setting, typed)
+        self.show_code() if code is None else self._set(code)
+
+    def _set(self, code: int, gesture: object = None) -> None:
+        device = self.view.device
+        value = device.magnitude(self.setting).value(code)
+        partners = self._gang.partners(self.setting) if self._gang else []
+        together = {name: device.magnitude(name).nearest(value, device.ceiling(name)) for name in partners}
+        self.view.edit({self.setting: code, **together}, gesture)
+        self.show_code()
+
+    def _abandon(self) -> None:
+        self.slider.let_go()
+        self.entry.setModified(False)
+        self.show_code()

@@ -1,0 +1,67 @@
+"""Draws a chip's calculated figures, and redraws them as its settings move."""
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from elbench.chips.figures import Figure
+from elbench.registers.units import format_quantity
+
+from ..device_view import DeviceView
+from ..theme import channel_colour, quiet_colour
+
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class Picture(QWidget):
+    def __init__(self, view: DeviceView) -> None:
+        super().__init__()
+        self._view, self._device = view, view.device
+        self.figures = view.device.chip.figures(view.device)
+        font = self.font()
+        font.setPointSizeF(font.pointSizeF() * 0.9)
+        self.setFont(font)
+        self.setFixedHeight(self.fontMetrics().height() * 7 + 4)
+        self.setAccessibleName("Calculated waveforms")
+        view.changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        if self._view.device != self._device:
+            self._device = self._view.device
+            self.figures = self._device.chip.figures(self._device)
+            self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        width = (self.width() + 6) / len(self.figures)
+        with QPainter(self) as painter:
+            for index, figure in enumerate(self.figures):
+                self._draw(painter, figure, QRectF(index * width, 0, width - 7, self.height() - 1))
+
+    def _draw(self, painter: QPainter, figure: Figure, box: QRectF) -> None:
+        metrics = self.fontMetrics()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(self.palette().mid().color())
+        painter.setBrush(self.palette().base())
+        painter.drawRect(box)
+        heading = QRectF(box.left() + 5, 1, box.width() - 10, metrics.height())
+        span = format_quantity(figure.seconds, "s", digits=3) if figure.traces else ""
+        room = int(heading.width()) - metrics.horizontalAdvance(f" {span}")
+        painter.setPen(quiet_colour())
+        painter.drawText(
+            heading,
+            _LEFT,
+            metrics.elidedText(f"Calculated: {figure.title}", Qt.TextElideMode.ElideRight, room),
+        )
+        painter.drawText(heading, _RIGHT, span)
+        labels = max((metrics.horizontalAdvance(trace.label) for trace in figure.traces), default=0)
+        area = box.adjusted(labels + 12, metrics.height() + 2, -5, -2)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for index, trace in enumerate(figure.traces):
+            lane = area.height() / len(figure.traces)
+            painter.setPen(QPen(channel_colour(trace.channel), 1.3))
+            painter.drawText(
+                QRectF(heading.left(), area.top() + index * lane, labels + 4, lane), _LEFT, trace.label
+            )
+            points = figure.placed(index, area.width(), area.height())
+            painter.drawPolyline([area.topLeft() + QPointF(x, y) for x, y in points])
