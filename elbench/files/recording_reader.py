@@ -1,9 +1,9 @@
 """Opens a recording again, also one that was cut short or has been through a spreadsheet."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import TextIO
 
@@ -16,7 +16,7 @@ from .spool import Rows
 from .tables import decimal, find_header, rows_after
 from .text import from_spreadsheet, open_text
 
-_ROWS_AT_ONCE = 4096
+_ROWS_AT_ONCE = 2048
 _LONGEST_LINE = 1 << 16
 Row = tuple[int, list[str]]
 
@@ -71,11 +71,11 @@ class _Lines(Iterator[str]):
 
 
 def _add(recording: Recording, header: list[str], chunk: list[Row], path: Path) -> None:
-    def cells(name: str) -> list[str]:
-        at = header.index(name) if name in header else _LONGEST_LINE
-        return [
-            row[at] if at < len(row) else "" for _, row in chunk
-        ]  # spreadsheets drop empty cells at the end
+    # Spreadsheets drop the empty cells at the end of a row.
+    columns = dict(zip(header, zip_longest(*(row for _, row in chunk), fillvalue=""), strict=False))
+
+    def cells(name: str) -> Sequence[str]:
+        return columns.get(name) or [""] * len(chunk)
 
     def numbers(name: str) -> Floats:
         column = cells(name)

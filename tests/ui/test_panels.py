@@ -216,6 +216,5 @@ def test_the_bus_log_decodes(running):
     running.type("backlight", "iset", "60 mA")
     running.settle()
     last = running.window.bus_log.text.toPlainText().splitlines()[-1]
-    assert (
-        last.split()[1:] == ["0x69", "backlight", "write", "[02", "33]", "ISET:", "enable", "=", "on,", "psen", "=", "on,", "iset", "=", "60", "mA"]
-    )
+    assert last.split(maxsplit=3)[1:3] == ["0x69", "backlight"]
+    assert last.endswith("write [02 33]  ISET: enable = on, psen = on, iset = 60 mA")

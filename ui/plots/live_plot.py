@@ -99,7 +99,7 @@ class LivePlot(QWidget):
 
     @property
     def measured(self) -> tuple[History, float]:
-        """What the figures are about, and its shift: the live trace, unless only a recording is in the span."""
+        """What the figures are about, and its shift: the live trace, or failing that the overlay."""
         (start, end), live, overlay = self.measured_span, self.scene.history, self.scene.overlay
         if overlay and (not live or live.last_time < start or live.first_time > end):
             return overlay, self.scene.overlay_shift

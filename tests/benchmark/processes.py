@@ -1,0 +1,87 @@
+"""Figures that need a process of their own."""
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+BARE = """
+import pyqtgraph as pg
+application = pg.mkQApp()
+window = pg.PlotWidget()
+window.resize(1366, 768)
+window.show()
+application.processEvents()
+"""
+# Usable: the demo is connected and lit, with its first panel on the screen.
+WINDOW = """
+from elbench.cli.main import main
+from elbench.ui import app
+def begin(window, adapter, real=app.begin):
+    window.session.changed.connect(lambda: len(window.session.lit()) == 5 and then(window))
+    real(window, adapter)
+app.begin = begin
+main([])
+"""
+LEAVE = "import os\ndef then(window=None): os._exit(0)\n"
+PEAK = """
+import os, resource, sys
+from benchmark.drawing import readings
+def report():
+    unit = 1 if sys.platform == "darwin" else 1024
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6, flush=True)
+    os._exit(0)
+"""
+A_DAY = """
+def then(window):
+    history, plot = window.traces.histories["backlight"], window.plot
+    plot.span.setCurrentText("All")
+    for minute in range(1, 24 * 60 + 1):
+        history.extend(*readings(6000, minute * 6000))
+        if minute % 10 == 0:
+            plot.refresh()
+            plot.repaint()
+    report()
+"""
+A_DAY_IN_ARRAYS = """
+times, values = readings(24 * 360_000)
+window.setDownsampling(auto=True, mode="peak")
+for n in range(5):
+    window.plot(times, values[:, n])
+application.processEvents()
+report()
+"""
+
+
+def _python(code):
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program starts from compiled files
+    return subprocess.run(
+        [sys.executable, "-c", code], env=environment, stdout=subprocess.PIPE, check=True
+    ).stdout
+
+
+def _seconds(code):
+    start = time.perf_counter()
+    _python(code)
+    return time.perf_counter() - start
+
+
+def start():
+    pairs = [(_seconds(f"{LEAVE}{BARE}then()"), _seconds(LEAVE + WINDOW)) for _ in range(7)]
+    bare, own = map(statistics.median, zip(*pairs, strict=True))
+    yield (
+        "start to a usable window",
+        f"{bare:.2f} s",
+        f"{own:.2f} s ({own / bare:.2f}×)",
+        "2×",
+        own <= 2 * bare,
+    )
+
+
+def memory():
+    if sys.platform != "win32":
+        plain, own = float(_python(PEAK + BARE + A_DAY_IN_ARRAYS)), float(_python(PEAK + A_DAY + WINDOW))
+        yield "peak memory with 24 h at 100/s", f"{plain:.0f} MB", f"{own:.0f} MB", "400 MB", own < 400
