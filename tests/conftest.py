@@ -60,7 +60,7 @@ def program():
     """The path of an outside program, which CI must have."""
 
     def find(name):
-        path = shutil.which(name)
+        path = shutil.which(name) or shutil.which(name, path="/usr/sbin")
         if path is None:
             (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
         return path

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from ..adapters.base import NACK, Adapter, Transfer
-from ..chips import CHIPS
-from ..chips.base import Chip
+from ..chips import chip_at
 from ..errors import AdapterError
 
 # Past the usual end, 0x77, because MAX14521E sits in the reserved range.
@@ -43,7 +42,7 @@ def scan(adapter: Adapter) -> list[Found]:
 
 
 def _identify(adapter: Adapter, address: int) -> Found:
-    chip: Chip | None = next((chip for chip in CHIPS.values() if address in chip.addresses), None)
+    chip = chip_at(address)
     if chip is None:
         return Found(address, None, False)
     if chip.identity is None:

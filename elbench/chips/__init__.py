@@ -1,6 +1,7 @@
 """The chips. A new one is its folder and a line in CHIPS."""
 
 from . import hv856, max7314, max8831, max14521e, max25014
+from .base import Chip
 
 CHIPS = {
     chip.name: chip
@@ -12,3 +13,8 @@ CHIPS = {
         max25014.CHIP,
     )
 }
+
+
+def chip_at(address: int) -> Chip | None:
+    """The chip that can have this 7-bit address."""
+    return next((chip for chip in CHIPS.values() if address in chip.addresses), None)

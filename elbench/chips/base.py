@@ -14,6 +14,7 @@ from ..registers.units import BadValueError, format_quantity, parse_quantity
 if TYPE_CHECKING:
     from ..adapters.clock import Clock
     from ..adapters.sim import Model
+    from .devicetree import Node
     from .faults import Watcher
     from .figures import Figure
     from .plan import Plan
@@ -75,6 +76,20 @@ class Identity:
 
 
 @dataclass(frozen=True)
+class Pointer:
+    """How the register pointer moves. elbench never relies on it, but the drivers in a capture do."""
+
+    following: Callable[[int], int] = lambda register: register + 1 & 0xFF
+    #: A read without a repeated START begins at register 0.
+    rewinds_at_stop: bool = False
+    #: A command register, and the registers that only take effect with it.
+    update: int | None = None
+    waits_for_update: Sequence[int] = ()
+    #: What to point out about a transfer of several registers.
+    caveat: str = ""
+
+
+@dataclass(frozen=True)
 class Problem:
     """A broken rule, or with `warning` a legal setting that will not do what it seems to."""
 
@@ -111,6 +126,8 @@ class Chip:
     identity: Identity | None = None
     sampler: Callable[[], Sampler] | None = None
     figures: Callable[[Device], Sequence[Figure]] = lambda device: ()
+    pointer: Pointer = field(default_factory=Pointer)
+    devicetree: Callable[[Device], Node] | None = None
     #: What a channel is called, given its number counted from 1.
     channel_name: Callable[[int], str] = "channel {}".format
     #: Where a newly added device should differ from the power-on settings.

@@ -16,6 +16,7 @@ from ..chips.setup import Setup
 from ..errors import InputError
 from ..files.bench_reader import load
 from ..files.fault_files import FaultJournal
+from ..files.text import write_atomically
 
 
 class Status(IntEnum):
@@ -45,6 +46,9 @@ AdapterUrl = Annotated[
 ]
 BusSpeed = Annotated[Speed, typer.Option("--speed", help="I2C clock of an FTDI adapter, in kHz.")]
 Force = Annotated[bool, typer.Option("--force", help="Use an i2c-dev address that a kernel driver owns.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="OUT", help="Write here, not to stdout.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -55,6 +59,13 @@ def say(message: str) -> None:
 
 def print_json(value: object) -> None:
     print(json.dumps(value, indent=2))
+
+
+def emit(text: str, output: Path | None) -> None:
+    if output:
+        write_atomically(output, text)
+    else:
+        print(text, end="")
 
 
 def refuse_to_overwrite(source: Path, *outputs: Path | None) -> None:

@@ -11,7 +11,7 @@ import typer
 from .. import __version__
 from ..errors import ElbenchError, HardwareError
 from ..registers.units import did_you_mean
-from . import settings, watching, window
+from . import exchange, settings, watching, window
 from .common import Status, say
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -23,6 +23,9 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "monitor": watching.monitor,
     "off": settings.off,
     "faults": watching.faults,
+    "export": exchange.export,
+    "import": exchange.import_,
+    "diff": exchange.diff,
 }
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -66,7 +69,7 @@ def _with_command_first(arguments: list[str]) -> list[str]:
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a redirected Windows stream has no Ω
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
     try:
         app(_with_command_first(list(sys.argv[1:] if arguments is None else arguments)), prog_name="elbench")
     except ElbenchError as error:

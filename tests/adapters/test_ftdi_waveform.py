@@ -1,6 +1,5 @@
 """What is on the wires, judged by sigrok's decoder, by pyftdi's own I2C master and by the timing tables."""
 
-import subprocess
 from itertools import pairwise
 
 import pytest
@@ -10,6 +9,7 @@ import elbench
 from elbench.adapters.base import Transfer
 from elbench.adapters.ftdi import FtdiAdapter
 from support.benches import CLUSTER_BYTES, CLUSTER_FRAME, cluster
+from support.sigrok import sigrok_text
 
 PARTS = ["232h", "2232h"]
 ANNOTATIONS = "i2c=start:repeat-start:stop:ack:nack:address-read:address-write:data-read:data-write"
@@ -18,20 +18,7 @@ ANNOTATIONS = "i2c=start:repeat-start:stop:ack:nack:address-read:address-write:d
 @pytest.fixture
 def sigrok(program, tmp_path):
     def decode(trace, decoder="i2c:scl=A:sda=B", annotations=ANNOTATIONS):
-        lines = [
-            "$timescale 10 ns $end",
-            "$var wire 1 a A $end",
-            "$var wire 1 b B $end",
-            "$enddefinitions $end",
-        ]
-        tick = 0
-        for (before, *_), (time, first, second) in pairwise([trace[0], *trace]):
-            tick += max(1, min(round((time - before) / 10e-9), 2000))
-            lines.append(f"#{tick} {first:d}a {second:d}b")
-        path = tmp_path / "wires.vcd"
-        path.write_text("\n".join([*lines, f"#{tick + 1000}", ""]))
-        command = [program("sigrok-cli"), "-I", "vcd", "-i", path, "-P", decoder, "-A", annotations]
-        output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+        output = sigrok_text(program("sigrok-cli"), tmp_path, trace, "-P", decoder, "-A", annotations)
         words = [line.split(": ", 1)[1] for line in output.splitlines()]
         return [word for word in words if word not in ("Read", "Write")]
 

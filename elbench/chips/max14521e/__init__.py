@@ -1,11 +1,11 @@
 """MAX14521E: four EL lamps, up to 300 Vpp."""
 
-from ..base import IGNORE_ID, Chip, Identity, PinRole, PinUse
+from ..base import IGNORE_ID, Chip, Identity, PinRole, PinUse, Pointer
 from . import driver, rules
 from .faults import Max14521eWatcher
 from .figures import figures
 from .model import Max14521eModel
-from .table import SWITCHING, TABLE
+from .table import PEAKS, SWITCHING, TABLE, UPDATE
 
 CHIP = Chip(
     name="MAX14521E",
@@ -23,6 +23,9 @@ CHIP = Chip(
     rules=rules.rules,
     idle_reasons=rules.idle_reasons,
     figures=figures,
+    pointer=Pointer(
+        lambda register: min(register + 1, 0x0B), rewinds_at_stop=True, update=UPDATE, waits_for_update=PEAKS
+    ),
     watcher=Max14521eWatcher,
     model=lambda device, clock, seed: Max14521eModel(device.address, clock),
 )

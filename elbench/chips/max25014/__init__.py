@@ -1,8 +1,8 @@
 """MAX25014: four backlight strings, with an ADC."""
 
 from ...registers.units import OHM
-from ..base import IGNORE_ID, BoardValue, Chip, Identity, PinRole, PinUse
-from . import driver, rules
+from ..base import IGNORE_ID, BoardValue, Chip, Identity, PinRole, PinUse, Pointer
+from . import devicetree, driver, rules
 from .faults import Max25014Watcher
 from .figures import figures
 from .model import Max25014Model
@@ -39,6 +39,8 @@ CHIP = Chip(
     rules=rules.rules,
     idle_reasons=rules.idle_reasons,
     figures=figures,
+    devicetree=devicetree.node,
+    pointer=Pointer(caveat="the datasheet promises no auto-increment, which this transfer is taken to use"),
     watcher=Max25014Watcher,
     sampler=Max25014Sampler,
     model=lambda device, clock, seed: Max25014Model(

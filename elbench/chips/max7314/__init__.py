@@ -1,10 +1,10 @@
 """MAX7314: sixteen LED ports and O16."""
 
-from ..base import Chip, PinRole, PinUse
+from ..base import Chip, PinRole, PinUse, Pointer
 from . import driver, rules
 from .faults import Max7314Watcher
 from .model import Max7314Model
-from .table import TABLE
+from .table import TABLE, following
 
 CHIP = Chip(
     name="MAX7314",
@@ -22,6 +22,7 @@ CHIP = Chip(
     rules=rules.rules,
     idle_reasons=rules.idle_reasons,
     channel_name=lambda n: f"P{n - 1}",
+    pointer=Pointer(following),
     watcher=Max7314Watcher,
     model=lambda device, clock, seed: Max7314Model(device.address, clock),
 )

@@ -15,6 +15,13 @@ SIXTEENTHS = Count(1, 16)
 MODE = Choice("output", "input")
 
 
+def following(register: int) -> int:
+    """The pointer wraps inside a pair, stays at 0E and 0F, and runs round the intensities."""
+    if register in INTENSITIES:
+        return INTENSITIES[(INTENSITIES.index(register) + 1) % len(INTENSITIES)]
+    return register if register in (MASTER, CONFIG) else register ^ 1
+
+
 def _pair(
     addresses: tuple[int, int], name: str, port_field: Callable[[int, int], Field], read_effect: str = ""
 ) -> list[Register]:
