@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .figures import Figure
     from .plan import Plan
     from .sampling import Sampler
+    from .verdicts import BoardCheck
 
 
 class PinUse(Enum):
@@ -128,6 +129,7 @@ class Chip:
     figures: Callable[[Device], Sequence[Figure]] = lambda device: ()
     pointer: Pointer = field(default_factory=Pointer)
     devicetree: Callable[[Device], Node] | None = None
+    board_check: BoardCheck | None = None
     #: What a channel is called, given its number counted from 1.
     channel_name: Callable[[int], str] = "channel {}".format
     #: Where a newly added device should differ from the power-on settings.

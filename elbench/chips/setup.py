@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from ..errors import InputError
+from ..registers.table import Codes
 from ..registers.units import did_you_mean
 from .base import Device
 
@@ -15,6 +16,13 @@ class Trips:
     current_a: float | None = None
     boost_v: float | None = None
     on_fault: bool = False
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    #: Whole sets of settings, by device. A device that was added later has none.
+    settings: Mapping[str, Codes]
+    notes: str = ""
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,7 @@ class Setup:
     rounded: tuple[str, ...] = field(default=(), compare=False)
     #: The text that it was read from, whose comments and spelling a save keeps.
     source: str = field(default="", compare=False, repr=False)
+    snapshots: Mapping[str, Snapshot] = field(default_factory=dict)
 
     def device(self, name: str) -> Device:
         if name not in self.devices:
@@ -40,7 +49,31 @@ class Setup:
     def with_device(self, device: Device, replacing: str | None = None) -> "Setup":
         """Adds the device, or puts it in the place of the one called `replacing`, or of its namesake."""
         devices = [device if name == replacing else old for name, old in self.devices.items()]
-        return replace(self, devices={each.name: each for each in (*devices, device)})
+        old = self.devices.get(replacing or device.name)
+        kept = (
+            self._renaming(old.name, device.name if old.chip is device.chip else None)
+            if old
+            else self.snapshots
+        )
+        return replace(self, devices={each.name: each for each in (*devices, device)}, snapshots=kept)
 
     def without_device(self, name: str) -> "Setup":
-        return replace(self, devices={key: device for key, device in self.devices.items() if key != name})
+        devices = {key: device for key, device in self.devices.items() if key != name}
+        return replace(self, devices=devices, snapshots=self._renaming(name, None))
+
+    def at(self, snapshot: str) -> "Setup":
+        """The bench with a snapshot's settings."""
+        if snapshot not in self.snapshots:
+            raise InputError(f"there is no snapshot {snapshot!r}{did_you_mean(snapshot, self.snapshots)}")
+        settings = self.snapshots[snapshot].settings
+        return replace(self, devices={n: d.changed(settings.get(n, {})) for n, d in self.devices.items()})
+
+    def _renaming(self, old: str, new: str | None) -> Mapping[str, Snapshot]:
+        """The snapshots, with a device under its new name, or without it."""
+
+        def renamed(settings: Mapping[str, Codes]) -> dict[str, Codes]:
+            return {key: codes for name, codes in settings.items() if (key := new if name == old else name)}
+
+        return {
+            title: replace(each, settings=renamed(each.settings)) for title, each in self.snapshots.items()
+        }

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from enum import IntEnum, StrEnum
 from pathlib import Path
@@ -17,6 +17,8 @@ from ..errors import InputError
 from ..files.bench_reader import load
 from ..files.fault_files import FaultJournal
 from ..files.text import write_atomically
+
+_SOFT_START_SECONDS = 0.8
 
 
 class Status(IntEnum):
@@ -49,6 +51,7 @@ Force = Annotated[bool, typer.Option("--force", help="Use an i2c-dev address tha
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="OUT", help="Write here, not to stdout.")
 ]
+ApplyFirst = Annotated[bool, typer.Option("--apply", help="Apply the file first.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -59,6 +62,12 @@ def say(message: str) -> None:
 
 def print_json(value: object) -> None:
     print(json.dumps(value, indent=2))
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
 
 
 def emit(text: str, output: Path | None) -> None:
@@ -72,6 +81,14 @@ def refuse_to_overwrite(source: Path, *outputs: Path | None) -> None:
     for output in outputs:
         if output and output.exists() and output.samefile(source):
             raise InputError(f"{output} is the file being read; choose another name for the result")
+
+
+def apply_for_measuring(bench: Bench, asked: bool) -> bool:
+    """Applies the file if asked to, or on the simulator, which starts blank. Says whether it did."""
+    if applying := asked or bench.adapter.simulated:
+        bench.apply()
+        bench.adapter.clock.sleep(_SOFT_START_SECONDS * bool(bench.sampled_devices))
+    return applying
 
 
 def load_and_report(file: Path) -> Setup:

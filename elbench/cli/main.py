@@ -11,7 +11,7 @@ import typer
 from .. import __version__
 from ..errors import ElbenchError, HardwareError
 from ..registers.units import did_you_mean
-from . import exchange, settings, watching, window
+from . import exchange, paperwork, settings, tuning, watching, window
 from .common import Status, say
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -26,6 +26,10 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "export": exchange.export,
     "import": exchange.import_,
     "diff": exchange.diff,
+    "sweep": tuning.sweep,
+    "board-check": tuning.board_check,
+    "design": paperwork.design,
+    "report": paperwork.report,
 }
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -61,7 +65,7 @@ def _with_command_first(arguments: list[str]) -> list[str]:
         return [word, *arguments[:lead], *arguments[lead + 1 :]]
     if word in ("-h", "--help", "--version"):
         return [word]
-    if word.isalpha() and not Path(word).exists():
+    if word.replace("-", "").isalpha() and word[0] != "-" and not Path(word).exists():
         raise ElbenchError(f"{word} is neither a command nor a file{did_you_mean(word, COMMANDS)}")
     return ["window", *arguments]
 

@@ -17,6 +17,7 @@ from ..files.fault_files import summary
 from ..files.recording import COLUMNS, RowWriter, row, settings_path, start_recording
 from .common import (
     AdapterUrl,
+    ApplyFirst,
     AsJson,
     BenchFile,
     BusSpeed,
@@ -61,13 +62,13 @@ def monitor(
     samples: Annotated[int | None, typer.Option(min=1, help="Stop after this many of each device.")] = None,
     seconds: Annotated[float | None, typer.Option(min=0, help="Stop after this long.")] = None,
     csv: Annotated[Path | None, typer.Option(metavar="OUT", help="Write here, instead of to stdout.")] = None,
-    apply: Annotated[bool, typer.Option("--apply", help="Apply the file first.")] = False,
+    apply: ApplyFirst = False,
     speed: BusSpeed = Speed.FAST,
     force: Force = False,
 ) -> None:
     """Sample currents and boost voltage as CSV, until Ctrl-C."""
     setup = load(file)
-    refuse_to_overwrite(file, *([csv, settings_path(csv)] if csv else []))
+    refuse_to_overwrite(file, csv, csv and settings_path(csv))
     with open_bench(setup, adapter, speed, force) as bench, ExitStack() as stack:
         taken = bench.monitor(samples, seconds)
         bench.fault_log.listeners.append(lambda record: say(_describe(record)) if record.active else None)

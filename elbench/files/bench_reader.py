@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..registers.scales import FLAG
 from ..registers.units import BadValueError, parse_quantity
 from .device_entry import Findings, one_of, read_device
+from .snapshot_entries import read_snapshots
 from .text import read_text
 from .toml_source import KeyPath, TomlSource
 
@@ -19,7 +20,7 @@ FORMAT = 1
 MOST_BYTES = 4 << 20
 MOST_DEVICES = 64
 _MOST_MESSAGES = 100
-_KEYS = ("format", "name", "notes", "trips", "devices")
+_KEYS = ("format", "name", "notes", "trips", "devices", "snapshots")
 
 
 class NewerFormatError(InputError):
@@ -39,7 +40,9 @@ def load_wiring(path: str | PathLike[str]) -> tuple[Setup, InputError | None]:
         source = TomlSource(read_text(Path(path), MOST_BYTES), str(path))
         check_format(source)
         setup, findings = read_tables(source)
-        only_settings = all(key[2:3] in (("settings",), ("limits",)) for key, _ in findings.errors)
+        only_settings = all(
+            key[0] == "snapshots" or key[2:3] in (("settings",), ("limits",)) for key, _ in findings.errors
+        )
         if not only_settings or any(wiring_problems(setup)):
             raise
         return setup, error
@@ -95,7 +98,10 @@ def read_tables(source: TomlSource) -> tuple[Setup, Findings]:
             findings.error((key,), f"= {quoted(top[key])} has to be text, in quotes")
     trips = read_trips(top.get("trips", {}), findings)
     named = {device.name: device for device in devices if device}
-    return Setup(named, str(top.get("name", "")), str(top.get("notes", "")), trips), findings
+    # A device that could not be read would only make its snapshots' entries look wrong too.
+    snapshots = read_snapshots(top.get("snapshots", {}), named, findings) if all(devices) else {}
+    name, notes = str(top.get("name", "")), str(top.get("notes", ""))
+    return Setup(named, name, notes, trips, snapshots=snapshots), findings
 
 
 def read_trips(raw: object, findings: Findings) -> Trips:

@@ -12,11 +12,12 @@ from tomlkit.items import InlineTable, Integer, Item, Trivia
 
 from ..chips.base import Device
 from ..chips.checks import check_setup
-from ..chips.setup import Setup
+from ..chips.setup import Setup, Snapshot
 from ..chips.values import parse_setting, setting_named
 from ..errors import InputError
 from ..registers.units import BadValueError, format_quantity
 from .bench_reader import FORMAT, MOST_BYTES, NewerFormatError, check_format, read_tables
+from .snapshot_entries import unlimited
 from .text import read_text, write_atomically
 from .toml_headings import Headings
 from .toml_source import TomlSource
@@ -64,6 +65,7 @@ def _edited(source: TomlSource, setup: Setup) -> str | None:
                 _put(document, key, value or None)
         _update(document, "trips", trip_entries(setup), trip_entries(old))
         _write_devices(document, setup, old)
+        _write_snapshots(document, setup, old)
         text = headings.restore(tomlkit.dumps(document))
         return text if read_tables(TomlSource(text, source.name))[0] == setup else None
     except (TOMLKitError, InputError):
@@ -97,13 +99,40 @@ def _write_device(table: TomlTable, device: Device, old: Device) -> None:
     _update(table, "pins", device.pins, old.pins)
     _update(table, "board", device.board, old.board)
     _update(table, "limits", device.limits, old.limits, lambda key: setting_named(device.chip, key))
-    write_settings(table, "settings", device)
+    _write_settings(table, "settings", device)
 
 
-def write_settings(parent: TomlTable, key: str, device: Device) -> None:
+def _write_snapshots(document: TomlTable, setup: Setup, old: Setup) -> None:
+    if not setup.snapshots:
+        if old.snapshots:
+            _put(document, "snapshots", None)
+        return
+    tables = _child(document, "snapshots", lambda: tomlkit.table(is_super_table=True))
+    for name in old.snapshots.keys() - setup.snapshots.keys():
+        del tables[name]
+    for name, snapshot in setup.snapshots.items():
+        if name not in tables:
+            tables[name] = _new_table(tables)
+        table = tables[name]
+        if snapshot.notes != old.snapshots.get(name, Snapshot({})).notes:
+            _put(table, "notes", snapshot.notes or None)
+        if not snapshot.settings:  # a table that holds nothing would not be written at all
+            _put(table, "devices", None)
+            _put(table, "notes", snapshot.notes)
+            continue
+        devices = _child(table, "devices", lambda: tomlkit.table(is_super_table=True))
+        for gone in [key for key in devices if key not in snapshot.settings]:
+            del devices[gone]
+        for device, codes in snapshot.settings.items():
+            if device not in devices:
+                devices[device] = _new_table(devices)
+            _write_settings(devices, device, unlimited(setup.devices[device]).changed(codes))
+
+
+def _write_settings(parent: TomlTable, key: str, device: Device) -> None:
     """Lists what is not at its power-on value, and whatever was listed before."""
     listed = parent.get(_key(parent, key), {})
-    spelled = {setting_named(device.chip, name.strip()): name for name in listed}
+    spelled = {setting_named(device.chip, name): name for name in listed}
     for name, code in device.codes.items():
         if name in spelled:
             if not _means(device, name, listed[spelled[name]]):
@@ -169,7 +198,7 @@ def _new_table(parent: TomlTable, **entries: object) -> TomlTable:
 
 
 def _key(table: TomlTable, key: str) -> str:
-    return next((spelled for spelled in table if spelled.strip().lower() == key), key)
+    return key if key in table else next((each for each in table if each.strip().lower() == key), key)
 
 
 def _child(parent: TomlTable, key: str, make: Callable[[], TomlTable]) -> TomlTable:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from ..adapters.base import PIN_BITS
@@ -63,9 +64,12 @@ def spoken(path: KeyPath) -> str:
 
 
 def one_of(known: Iterable[str], what: str) -> Callable[[str], str]:
-    names = {name.lower(): name for name in known}
+    exact = dict.fromkeys(known)
+    names = {name.lower(): name for name in exact}
 
     def resolve(key: str) -> str:
+        if key in exact:
+            return key
         if key.strip().lower() not in names:
             raise BadValueError(f"is not {what}{did_you_mean(key[:60], names.values())}")
         return names[key.strip().lower()]
@@ -102,9 +106,7 @@ def read_device(name: str, raw: object, findings: Findings) -> Device | None:
     address = _read_address(chip, entry.get("address"), (*path, "address"), findings)
     device = Device(name, chip, address, chip.table.power_on, pins, board, saved_as=name)
 
-    def setting(key: str) -> str:
-        return setting_named(chip, key.strip())
-
+    setting = partial(setting_named, chip)
     device = replace(device, limits=_read_limits(device, section("limits", setting), findings))
     return read_settings(device, section("settings", setting), (*path, "settings"), findings)
 

@@ -157,6 +157,12 @@ class History:
         return [rows for rows in (*before, *reversed(after)) if len(rows)]
 
 
+def history_of(samples: Sequence[Sample]) -> History:
+    history = History()
+    history.extend([sample.time_s for sample in samples], [values_of(s, [np.nan] * 4) for s in samples])
+    return history
+
+
 def _extremes(rows: Rows) -> tuple[Rows, Rows]:
     return (rows["value"], rows["value"]) if rows.dtype == _SAMPLE else (rows["low"], rows["high"])
 

@@ -75,11 +75,13 @@ def settings_path(recording: Path) -> Path:
     return recording.with_name(f"{recording.name}.toml")
 
 
-def start_recording(path: Path, held: Setup, *, simulated: bool) -> RowWriter:
+def start_recording(
+    path: Path, held: Setup, *, simulated: bool, header: Iterable[str] = COLUMNS
+) -> RowWriter:
     """The settings go beside it as a bench file, whose first line gives the time of day at time_s = 0."""
     now = datetime.now().astimezone().isoformat(timespec="milliseconds")
     settings = f"{_STARTED}{now}{', on the simulator' if simulated else ''}\n{unix_lines(dumps(held))}"
-    writer = RowWriter.create(path, COLUMNS)
+    writer = RowWriter.create(path, header)
     if path.is_file() and not path.is_symlink():  # a pipe or a device has no "beside"
         write_atomically(settings_path(path), settings)
     return writer

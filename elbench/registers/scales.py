@@ -33,6 +33,12 @@ class Scale(ABC):
         """What the code means, for a file."""
         return self.text(code)
 
+    def between(self, first: int, last: int) -> Sequence[int]:
+        """A code for each value from the one to the other, in that order."""
+        texts = [self.text(code) for code in self.steps]
+        low, high = sorted(ends := [texts.index(self.text(code)) for code in (first, last)])
+        return self.steps[low : high + 1][:: 1 if ends[0] <= ends[1] else -1]
+
     def refusal(self, code: int) -> str | None:
         """Why the code must not be written, if so."""
         return None

@@ -18,8 +18,13 @@ _SPELLINGS = {
     "s": ("s", "sec"),
     OHM: (OHM.lower(), "ohm", "ohms", "r", ""),
     "%": ("%",),
+    "H": ("h",),
+    "F": ("f",),
+    "C": ("c",),
+    "°C": ("°c", "degc", "oc", "c"),
 }
-_PREFIXES = {"": "", "n": "n", "u": "u", "μ": "u", "m": "m", "k": "k"}
+_AREAS = {"mm2": 1e-6, "cm2": 1e-4, "m2": 1.0, "in2": 0.0254**2}
+_PREFIXES = {"": "", "p": "p", "n": "n", "u": "u", "μ": "u", "m": "m", "k": "k"}
 _NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,2})?)\s*(.*)", re.IGNORECASE | re.ASCII)
 _RESISTOR_CODE = re.compile(r"(\d+)([kKM])(\d+)")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
@@ -46,6 +51,8 @@ def parse_quantity(raw: object, *units: str) -> tuple[float, str]:
         raise BadValueError(f"is ambiguous: write {whole} or {decimal}, without the comma")
     if not suffix:
         raise BadValueError(f"needs a unit in {' or '.join(units)}")
+    if units == ("m²",) and (factor := _AREAS.get(suffix.lower().replace("^", ""))):
+        return float(number.replace(",", ".")) * factor, "m²"
     for unit in units:
         prefix = _prefix_of(suffix, unit)
         if prefix is not None:
@@ -54,7 +61,7 @@ def parse_quantity(raw: object, *units: str) -> tuple[float, str]:
 
 
 def _prefix_of(suffix: str, unit: str) -> str | None:
-    for spelling in _SPELLINGS[unit]:
+    for spelling in _SPELLINGS.get(unit, ()):
         if not suffix.lower().endswith(spelling):
             continue
         prefix = suffix[: len(suffix) - len(spelling)]

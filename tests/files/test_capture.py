@@ -155,7 +155,8 @@ class TestPointerRules:
         ]
 
     def test_max14521e_reads_from_00_without_a_repeated_start(self, take):
-        start = "Start\nAddress write: 78\nData write: 06\n{}\nAddress read: 78\nData read: B2\nData read: 01\nStop\n"
+        start = "Start\nAddress write: 78\nData write: 06\n{}\n"
+        start += "Address read: 78\nData read: B2\nData read: 01\nStop\n"
         assert only(take(start.format("Stop\nStart"))).text("enable") == "on"
         assert only(take(start.format("Start repeat"))).text("el2_peak") == "4.839 V"
 

@@ -3,6 +3,7 @@
 from ...registers.units import OHM
 from ..base import IGNORE_ID, BoardValue, Chip, Identity, PinRole, PinUse, Pointer
 from . import devicetree, driver, rules
+from .board_check import BOARD_CHECK
 from .faults import Max25014Watcher
 from .figures import figures
 from .model import Max25014Model
@@ -41,6 +42,7 @@ CHIP = Chip(
     figures=figures,
     devicetree=devicetree.node,
     pointer=Pointer(caveat="the datasheet promises no auto-increment, which this transfer is taken to use"),
+    board_check=BOARD_CHECK,
     watcher=Max25014Watcher,
     sampler=Max25014Sampler,
     model=lambda device, clock, seed: Max25014Model(

@@ -74,6 +74,13 @@ class OnTime(Magnitude):
             code = math.floor(ceiling / TICK_SECONDS + 1e-6)
         return code if code >= _SHORTEST else 0
 
+    def between(self, first: int, last: int) -> Sequence[int]:
+        """Every code past the period is 100 %, so one stands for them all."""
+        low, high = sorted((first, last))
+        inner = range(max(low, _SHORTEST) + bool(low), min(high, math.ceil(self.period / TICK_SECONDS)))
+        codes = list(dict.fromkeys([low, *inner, high]))
+        return codes if first <= last else codes[::-1]
+
     def neighbour(self, code: int, count: int) -> int:
         position = (max(code, _SHORTEST) if code else _SHORTEST - 1) + count
         return min(position, FULL_ON) if position >= _SHORTEST else 0

@@ -1,0 +1,90 @@
+"""ISET accuracy and string matching, against the Electrical Characteristics table."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from ...errors import InputError
+from ..base import Device
+from ..sampling import Sample
+from ..sweeping import Sweep, plan_sweep
+from ..verdicts import BoardCheck, Finding, Verdict
+from .rules import driven_strings, low_dim_strings
+from .scales import adc_step_ma
+
+_ADC_GAIN, _ADC_OFFSET_STEPS, _ADC_TOTAL_MA = (0.96, 1.06), 4, 8.0
+_METHOD = (
+    "The ADC may be off by −4 % to +6 % and 4 steps, 8 mA at most. That is more than the ±4 % allowed for "
+    "ISET, so accuracy can fail here but never pass: that takes a meter. For matching, the strings are taken "
+    "to share the ADC's gain and offset, and to be read to one step."
+)
+
+
+def _plan(device: Device, highest: str | None) -> Sweep:
+    """It goes no higher than the present current unless asked: the LEDs may not be rated for more."""
+    if not device.codes["enable"] or device.codes["hdim"]:
+        raise InputError(f"{device.name}: the board check needs the outputs on, and hybrid dimming off")
+    if not set(driven_strings(device)) - set(low_dim_strings(device)):
+        raise InputError(f"{device.name}: no string can be measured; give one an on-time of over 50 µs")
+    return plan_sweep(device, "iset", {"code": 0}, highest or {"code": device.codes["iset"]}, samples=16)
+
+
+def _true_range(reading: float, step: float) -> tuple[float, float]:
+    offset = _ADC_OFFSET_STEPS * step
+    least, most = (reading - offset) / _ADC_GAIN[1], (reading + offset) / _ADC_GAIN[0]
+    return max(least, reading - _ADC_TOTAL_MA, 0.0), min(most, reading + _ADC_TOTAL_MA)
+
+
+def _at(device: Device, mean: Sample) -> Iterator[Finding]:
+    nominal, setting, step = (
+        device.value("iset") * 1e3,
+        device.text("iset"),
+        adc_step_ma(device.board_number("r_iref")),
+    )
+    readings = {n: mean.currents_ma[n - 1] for n in driven_strings(device)}
+    measured = {n: reading for n, reading in readings.items() if reading is not None}
+    tolerance = nominal * (5 / 120 if nominal > 110 else 0.04)  # 115 to 125 mA, 96 to 104 mA, 48 to 52 mA
+    allowed = f"{nominal - tolerance:.1f} to {nominal + tolerance:.1f} mA"
+    for n, reading in readings.items():
+        if reading is None:
+            yield Finding("ISET accuracy", setting, f"OUT{n}", "not measured", "", allowed, Verdict.UNDECIDED)
+            continue
+        least, most = _true_range(reading, step)
+        verdict = Verdict.of(least - nominal, most - nominal, tolerance)
+        yield Finding(
+            "ISET accuracy",
+            setting,
+            f"OUT{n}",
+            f"{reading:.1f} mA",
+            f"{least:.1f} to {most:.1f} mA",
+            allowed,
+            verdict,
+        )
+    if len(measured) < 2 or not (smallest := _true_range(average := fmean(measured.values()), step)[0]):
+        return
+    limit = 2.5 - 0.5 * min(max((nominal - 50) / 70, 0), 1)  # ±2.5 % at 50 mA and ±2 % at 120 mA
+    worst = max(measured, key=lambda n: abs(measured[n] - average))
+    gap = measured[worst] - average
+    # A shared gain cancels out of the ratio. A shared offset does not.
+    means = (max(average - _ADC_OFFSET_STEPS * step, smallest), average + _ADC_OFFSET_STEPS * step)
+    bounds = [100 * (gap + error) / base for error in (-step, step) for base in means]
+    possible = f"{min(bounds):+.2f} to {max(bounds):+.2f} %"
+    verdict = Verdict.of(min(bounds), max(bounds), limit)
+    yield Finding(
+        "String matching",
+        setting,
+        f"OUT{worst}",
+        f"{100 * gap / average:+.2f} %",
+        possible,
+        f"±{limit:.2f} %",
+        verdict,
+    )
+
+
+def _judge(sweep: Sweep) -> list[Finding]:
+    found = [
+        each for p in sweep.points if p.mean for each in _at(sweep.device.changed({"iset": p.code}), p.mean)
+    ]
+    return sorted(found, key=lambda finding: finding.test)
+
+
+BOARD_CHECK = BoardCheck(_plan, _judge, _METHOD)

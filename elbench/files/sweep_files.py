@@ -1,0 +1,80 @@
+"""A sweep as CSV: a row for each step."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..chips.sampling import gap
+from ..chips.sweeping import Point, Sweep
+from ..errors import InputError
+from ..registers.scales import Magnitude
+from .recording import READING_COLUMNS, reading_cells, started_at
+from .tables import decimal, find_header, rows_after
+from .text import from_spreadsheet, read_text, spreadsheet_text, unix_lines
+
+#: A unit's suffix in the first column's name, and what its values are multiplied by.
+_UNITS = {"A": ("_ma", 1e3), "V": ("_v", 1), "Hz": ("_hz", 1), "s": ("_us", 1e6), "%": ("_percent", 1)}
+_MOST_BYTES = 64 << 20
+
+
+@dataclass(frozen=True)
+class SweepTable:
+    title: str
+    header: list[str]
+    rows: list[list[str]]
+    simulated: bool = False
+
+    def series(self, column: str) -> list[tuple[float, float]]:
+        """(setting, reading) where the reading is a number. A setting without a size counts up."""
+        at = self.header.index(column) if column in self.header else len(self.header)
+        pairs = ((_number(row[0]), _number("".join(row[at : at + 1])), n) for n, row in enumerate(self.rows))
+        return [(n if x is None else x, y) for x, y, n in pairs if y is not None]
+
+
+def _number(cell: str) -> float | None:
+    """A typed reading may have a unit after it."""
+    try:
+        value = decimal(from_spreadsheet(cell).split()[0])
+    except (ValueError, IndexError):
+        return None
+    return value if abs(value) < 1e15 else None
+
+
+def _unit(sweep: Sweep) -> tuple[str, float]:
+    scale = sweep.device.scale(sweep.setting)
+    return _UNITS.get(scale.unit if isinstance(scale, Magnitude) else "", ("", 1))
+
+
+def header(sweep: Sweep, *, typed: bool) -> list[str]:
+    return [sweep.setting + _unit(sweep)[0], *READING_COLUMNS, "flags", *["reading"] * typed]
+
+
+def row(sweep: Sweep, point: Point, *, typed: bool) -> list[str]:
+    scale, mean = sweep.device.scale(sweep.setting), point.mean or gap(0, "", "")
+    value = (
+        f"{scale.value(point.code) * _unit(sweep)[1]:.7g}"
+        if isinstance(scale, Magnitude)
+        else scale.text(point.code)
+    )
+    plain_number = _number(point.typed) is not None and " " not in point.typed.strip()
+    reading = point.typed.strip() if plain_number else spreadsheet_text(point.typed)
+    return [value, *reading_cells(mean), " ".join(mean.flags), *[reading] * typed]
+
+
+def table_of(sweep: Sweep) -> SweepTable:
+    typed = any(point.typed for point in sweep.points)
+    title = f"{sweep.device.name}.{sweep.setting}" + (
+        f", stopped early: {sweep.stopped}" if sweep.stopped else ""
+    )
+    return SweepTable(
+        title, header(sweep, typed=typed), [row(sweep, p, typed=typed) for p in sweep.points], sweep.simulated
+    )
+
+
+def read_sweep(path: Path) -> SweepTable:
+    lines = iter(unix_lines(read_text(path, _MOST_BYTES)).splitlines(keepends=True))
+    found = find_header(lines, lambda cells: cells[1:2] == [READING_COLUMNS[0]])
+    if found is None:
+        raise InputError(f"{path}: this is no sweep: no line has a setting and then {READING_COLUMNS[0]}")
+    line, delimiter, names = found
+    rows = [cells for _, cells in rows_after(lines, line, delimiter, str(path))]
+    return SweepTable(path.name, names, rows, "simulator" in "".join(started_at(path)))
