@@ -2,10 +2,13 @@
 
 usage: python3 packaging/tasks.py TASK [ARGUMENTS]
 
-  run        the window, or any elbench command
-  test       the tests; arguments go to pytest
-  lint       ruff, mypy and the import directions
-  benchmark  each speed target beside its baseline
+  run          the window, or any elbench command
+  test         the tests; arguments go to pytest
+  lint         ruff, mypy and the import directions
+  benchmark    each speed target beside its baseline
+  bundle       the wheel and the desktop bundle, in dist/
+  docs         the manual's chip reference and pictures
+  screenshots  every panel and dialog in both themes, into the folder given
 """
 
 from __future__ import annotations
@@ -30,6 +33,9 @@ TASKS: dict[str, tuple[str | None, list[list[str]]]] = {
         ],
     ),
     "benchmark": ("test", [["tests/benchmark"]]),
+    "bundle": (None, [["packaging/bundle.py"]]),
+    "docs": (None, [["packaging/chip_reference.py"], ["packaging/screenshots.py"]]),
+    "screenshots": (None, [["packaging/screenshots.py"]]),
 }
 
 

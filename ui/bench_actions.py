@@ -38,7 +38,7 @@ class BenchActions:
             self.connect_to(SIMULATOR)
             if why_none or ports:
                 cause = why_none or f"{len(ports)} FTDI ports were found. Disconnect, and choose one"
-                self._session.problem.emit(f"This is the simulator: {cause}")
+                self._session.connect_failed.emit(f"This is the simulator: {cause}")
 
     def connect_to(self, url: str) -> None:
         document, session = self._document, self._session
@@ -99,7 +99,7 @@ class BenchActions:
             if old:  # sliders may have moved while the dialog was open
                 device = device.changed(document.setup.device(old.name).codes)
             setup = document.setup.with_device(device, replacing=name)
-            check_setup(setup)
+            check_setup(setup, tolerated=document.setup)
             if allowed := self.may_change_to(setup):
                 document.change(setup)
             return allowed

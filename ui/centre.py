@@ -15,16 +15,23 @@ _LEGEND = "Marks beside a value:  … on its way   ≠ not as in the file   ? st
 
 class Centre(QWidget):
     def __init__(
-        self, editor: Editor, review: Callable[[], None], scan: Callable[[], None], add: Callable[[], None]
+        self,
+        editor: Editor,
+        review: Callable[[], None],
+        scan: Callable[[], None],
+        add: Callable[[], None],
+        doctor: Callable[[], None],
     ) -> None:
         super().__init__()
         self._editor, self._session = editor, editor.session
         self._pages: dict[str, DevicePage] = {}
         self._name: str | None = None
+        self._refusal = ""
         self.message = Text("", fault_colour, wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.banner = QFrame(frameShape=QFrame.Shape.StyledPanel)
-        self.banner.setLayout(row(self.message, button("Dismiss", self.banner.hide), margin=5))
+        self.doctor = button("Check the connection…", doctor)
+        self.banner.setLayout(row(self.message, self.doctor, button("Dismiss", self.banner.hide), margin=5))
         self.message.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.agreement = Text()
         self.agreement.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -42,6 +49,11 @@ class Centre(QWidget):
         self.setLayout(column(bar, self.stack, self.banner, margin=4))
         self.banner.hide()
         self._session.problem.connect(self.complain)
+        self._session.connect_failed.connect(lambda text: self.complain(text, offer_doctor=True))
+        for signal in (self._session.applied, self._session.connected):
+            signal.connect(self.banner.hide)
+        self._session.refused.connect(self._refuse)
+        editor.history.indexChanged.connect(self._forget_refusal)
         self._session.changed.connect(self._compare)
         self._session.document.restructured.connect(self._drop_pages)
 
@@ -57,13 +69,23 @@ class Centre(QWidget):
             self.stack.addWidget(self._pages[self._name])
         self.stack.setCurrentIndex(self.stack.indexOf(self.page) if self.page else 0)
 
-    def complain(self, text: str) -> None:
+    def complain(self, text: str, offer_doctor: bool = False) -> None:
+        self.doctor.setVisible(offer_doctor)
         lines = text.splitlines()
         self.message.setText(
             "\n".join(lines[:4]) + (f"\nand {len(lines) - 4} more" if len(lines) > 4 else "")
         )
         self.message.setToolTip(tip(*lines[:40]))
         self.banner.show()
+
+    def _refuse(self, text: str) -> None:
+        self._session.problem.emit(text)
+        self._refusal = self.message.text()
+
+    def _forget_refusal(self) -> None:
+        """A mistyped value is old news once an edit has worked. Other problems stay until dismissed."""
+        if self.message.text() == self._refusal:
+            self.banner.hide()
 
     def _drop_pages(self) -> None:
         devices = self._session.document.setup.devices
@@ -75,7 +97,9 @@ class Centre(QWidget):
 
     def _compare(self) -> None:
         live, count = self._session.live, len(self._session.differences())
-        if live is None:
+        if busy := self._session.busy:
+            self.agreement.setText("A sweep is running")
+        elif live is None:
             self.agreement.setText("Not connected: edits change only the file")
         elif live.lost:
             self.agreement.setText("⚠ The adapter is gone. Waiting for it to come back")
@@ -87,8 +111,11 @@ class Centre(QWidget):
         self.agreement.set_colour(
             fault_colour if live and live.lost else warning_colour if count else quiet_colour
         )
-        self.review.setEnabled(bool(live and not live.lost and self._session.document.setup.devices))
-        self.take.setEnabled(bool(count))
+        self.review.setEnabled(
+            bool(live and not live.lost and not busy and self._session.document.setup.devices)
+        )
+        self.take.setEnabled(bool(count) and self.review.isEnabled())
+        self.stack.setEnabled(not busy)
 
     def _take(self) -> None:
         with self._session.reporting():

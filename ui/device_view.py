@@ -68,7 +68,7 @@ class DeviceView(QObject):
         try:
             self.editor.edit(self.name, codes, gesture)
         except InputError as error:
-            self.session.problem.emit(str(error))
+            self.session.refused.emit(str(error))
             self.changed.emit()  # puts the control back
             return False
         return True
@@ -77,5 +77,5 @@ class DeviceView(QObject):
         try:
             return parse_changes(self.device, {setting: typed})[setting]
         except InputError as error:
-            self.session.problem.emit(str(error))
+            self.session.refused.emit(str(error))
             return None

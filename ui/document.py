@@ -1,4 +1,4 @@
-"""The bench file that is open. It always holds a setup that can be saved."""
+"""The bench file that is open."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -40,7 +40,7 @@ class Document(QObject):
 
     def change(self, setup: Setup) -> None:
         """Raises InputError, and then changes nothing."""
-        check_setup(setup)
+        check_setup(setup, tolerated=self.setup)
         before, self.setup = self.setup, setup
         if _structure(before) != _structure(setup):
             self.restructured.emit()

@@ -1,7 +1,6 @@
 """An edit goes to the file and to the chip, and can be undone."""
 
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, Signal
@@ -40,6 +39,9 @@ class Editor(QObject):
         self.session = session
         self.history = QUndoStack(self)
         self._devices: dict[str, Chip] = {}
+        #: For each device, the session's count of halts when the user last turned it on.
+        self._lit_at: dict[str, int] = {}
+        session.applied.connect(lambda: self._lit_at.update(dict.fromkeys(self._devices, session.halts)))
         session.document.opened.connect(self.history.clear)
         session.document.restructured.connect(self._forget_what_no_longer_fits)
 
@@ -51,40 +53,54 @@ class Editor(QObject):
         check_change(shown, shown.changed(codes))
         first = next(iter(codes))
         label = f"{name}.{first}" + (f" and {len(codes) - 1} more" if len(codes) > 1 else "")
-        self._push(label, {name: self._for_file(shown, codes)}, {name: codes}, gesture)
+        self._push(label, {name: self._for_file(shown, codes)}, {name: codes}, gesture, [name])
+        if shown.changed(codes).outputs_on - shown.outputs_on:
+            self._lit_at[name] = self.session.halts
 
-    def recall(self, label: str, settings: ByDevice, *, may_light: bool) -> None:
+    def recall(self, label: str, settings: ByDevice) -> None:
         """Give file and chips whole sets of settings. Raises InputError."""
         for name, codes in settings.items():
             filed = self.session.document.setup.devices[name]
             check_change(filed, filed.changed(codes))
-        self._push(label, settings, settings, None, may_light=may_light)
+        self._push(
+            label,
+            settings,
+            settings,
+            None,
+            [n for n in settings if self._lit_at.get(n) == self.session.halts],
+        )
 
     def take_from_chips(self, names: Iterable[str] = ()) -> None:
         """Raises InputError where a chip holds something that the file may not."""
         shown = [self.session.shown(name) for name in names or self.session.document.setup.devices]
         for device in shown:
             refuse(device, errors(device))
-        self._push("the chips' settings", {device.name: device.codes for device in shown}, {}, None)
+        self._push("the chips' settings", {device.name: device.codes for device in shown}, {}, None, [])
 
     def _for_file(self, shown: Device, codes: Codes) -> Codes:
         """The edit alone; or where that does not go with the rest of the file, all that is shown."""
         filed = self.session.document.setup.devices[shown.name]
         return next(
-            (each for each in (codes, {**shown.codes, **codes}) if not errors(filed.changed(each))), {}
+            (
+                each
+                for each in (codes, {**shown.codes, **codes})
+                if {*errors(filed.changed(each))} <= {*errors(filed)}
+            ),
+            {},
         )
 
     def _push(
-        self, label: str, filed: ByDevice, sent: ByDevice, gesture: object, may_light: bool = True
+        self, label: str, filed: ByDevice, sent: ByDevice, gesture: object, may_light: Sequence[str]
     ) -> None:
         session = self.session
+        session.require_idle()
         sent = {name: codes for name, codes in sent.items() if session.reaches(name)}
         before = _Side(
             {name: _of(session.document.setup.devices[name], codes) for name, codes in filed.items()},
             {name: _of(self._on_chip(name), codes) for name, codes in sent.items()},
         )
         after = _Side(filed, sent)
-        self.perform(after, may_light=may_light)
+        self.perform(after, may_light)
         if before != after:
             self.history.push(_Step(self, label, before, after, gesture, may_light))
 
@@ -96,7 +112,8 @@ class Editor(QObject):
             shown.changed({**shown.chip.table.power_on, **self.session.pending(name)}) if unknown else shown
         )
 
-    def perform(self, side: _Side, *, may_light: bool, replay: bool = False) -> None:
+    def perform(self, side: _Side, may_light: Sequence[str]) -> None:
+        """On devices other than those in `may_light`, nothing that is off is turned on."""
         session, setup = self.session, self.session.document.setup
         for name, codes in side.filed.items():
             setup = setup.with_device(setup.devices[name].changed(codes))
@@ -104,29 +121,15 @@ class Editor(QObject):
         for name, codes in side.sent.items():
             if not session.reaches(name):
                 continue
-            state = session.state(name)
-            if not may_light or (replay and state and state.faults):
-                codes = self._without_lighting(name, codes)
-            if codes:
-                before, after = session.shown(name), session.shown(name).changed(codes)
-                session.send(name, codes)
-                changes = [f"{s} = {after.text(s)}" for s in codes if before.codes[s] != codes[s]]
-                self.sent.emit(name, ", ".join(changes[:4]))
+            before, after = self._on_chip(name), session.shown(name).changed(codes)
+            # Only what differs is sent: a bit that a fault has just cleared must not be set again.
+            changes = {setting: code for setting, code in codes.items() if before.codes[setting] != code}
+            if name not in may_light:
+                session.send_without_lighting(name, codes)
+            elif changes or not after.chip.readable:
+                session.send(name, changes or codes)
+            self.sent.emit(name, _summary(after, changes))
         session.changed.emit()
-
-    def _without_lighting(self, name: str, codes: Codes) -> Codes:
-        device = self._on_chip(name)
-        lit, kept = device.outputs_on, dict[str, int]()
-        if device.changed(codes).outputs_on <= lit:
-            return codes
-        for setting, code in codes.items():
-            candidate = device.changed({**kept, setting: code})
-            with suppress(InputError):
-                check_change(device, candidate)
-                if candidate.outputs_on <= lit:
-                    kept[setting] = code
-        self.session.notice.emit(f"{name} stays off where it was turned off. Apply turns it on again")
-        return kept
 
     def _forget_what_no_longer_fits(self) -> None:
         devices = {name: d.chip for name, d in self.session.document.setup.devices.items()}
@@ -135,17 +138,28 @@ class Editor(QObject):
         self._devices = devices
 
 
+def _summary(device: Device, settings: Codes) -> str:
+    texts = [f"{name} = {device.text(name)}" for name in settings]
+    return "".join(texts[:1]) + (f" and {len(texts) - 1} more" if len(texts) > 1 else "")
+
+
 def _of(device: Device, settings: Codes) -> Codes:
     return {name: device.codes[name] for name in settings}
 
 
 class _Step(QUndoCommand):
     def __init__(
-        self, editor: Editor, label: str, before: _Side, after: _Side, gesture: object, may_light: bool
+        self,
+        editor: Editor,
+        label: str,
+        before: _Side,
+        after: _Side,
+        gesture: object,
+        may_light: Sequence[str],
     ) -> None:
         super().__init__(label.replace("&", "&&").replace("\n", " "))
         self._editor, self._before, self._after, self._gesture = editor, before, after, gesture
-        self._halts = editor.session.halts if may_light else -1
+        self._halts, self._may_light = editor.session.halts, may_light
         self._done_already = True
 
     def id(self) -> int:
@@ -168,6 +182,7 @@ class _Step(QUndoCommand):
     def _replay(self, side: _Side) -> None:
         session = self._editor.session
         try:
-            self._editor.perform(side, may_light=session.halts == self._halts, replay=True)
+            session.require_idle()
+            self._editor.perform(side, self._may_light if session.halts == self._halts else [])
         except InputError as error:  # a limit was set since
             session.problem.emit(str(error))

@@ -13,8 +13,6 @@ from .drafts import DraftKeeper, abandoned_drafts
 from .editing import Editor
 from .preferences import remember_file
 
-BENCH_FILES = "Bench files (*.toml);;All files (*)"
-
 
 class FileActions:
     def __init__(self, editor: Editor, bench: BenchActions, window: QWidget) -> None:
@@ -26,7 +24,7 @@ class FileActions:
         self.open_setup(Setup())
 
     def choose_and_open(self) -> None:
-        if path := prompts.file_to_open(self._window, "Open a bench", BENCH_FILES):
+        if path := prompts.file_to_open(self._window, "Open a bench", prompts.BENCH_FILES):
             self.open(path)
 
     def open(self, path: Path) -> None:
@@ -55,7 +53,7 @@ class FileActions:
 
     def save_as(self) -> bool:
         suggestion = self._document.path.name if self._document.path else "bench.toml"
-        path = prompts.file_to_write(self._window, "Save the bench", BENCH_FILES, suggestion)
+        path = prompts.file_to_write(self._window, "Save the bench", prompts.BENCH_FILES, suggestion)
         return path is not None and self._save_to(path)
 
     def _save_to(self, path: Path) -> bool:

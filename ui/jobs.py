@@ -25,16 +25,21 @@ class JobQueue:
     def __init__(self) -> None:
         #: Set while a job waits.
         self.waiting = Event()
+        #: Set from a trip until the window knows of it. What is asked meanwhile was asked of a lit bench.
+        self.held = False
         self._jobs: deque[Job] = deque()
         self._lock = Lock()
 
     def __len__(self) -> int:
         return len(self._jobs)
 
-    def put(self, job: Job) -> None:
+    def put(self, job: Job) -> bool:
         with self._lock:
+            if self.held and not job.vital:
+                return False
             self._jobs.append(job)
             self.waiting.set()
+            return True
 
     def merge(self, device: str, codes: Codes, done: Callable[[Any], None]) -> bool:
         """Add the codes to the device's waiting wish, unless that would move them past another job."""

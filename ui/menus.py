@@ -6,13 +6,14 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from elbench.adapters.base import SPEEDS_HZ
+from elbench.files.bench_reader import example, example_names
+from elbench.files.folders import state_folder
 
-from .dialogs.bench_details import BenchDetails
 from .preferences import preferences, recent_files
 from .simulator_menu import SimulatorMenu
 from .theme import THEMES, use_theme
@@ -44,9 +45,11 @@ def build_menus(window: MainWindow) -> None:
     _file_menu(window, bar.addMenu("&File"))
     _edit_menu(window, bar.addMenu("&Edit"))
     _bench_menu(window, bar.addMenu("&Bench"))
+    _tune_menu(window, bar.addMenu("&Tune"))
     bar.addMenu(window.plot.menu)
     _view_menu(window, bar.addMenu("&View"))
     bar.addMenu(SimulatorMenu(window.session, window))
+    _help_menu(window, bar.addMenu("&Help"))
 
 
 def _file_menu(window: MainWindow, menu: QMenu) -> None:
@@ -61,9 +64,21 @@ def _file_menu(window: MainWindow, menu: QMenu) -> None:
             _add(recent, menu_text(str(path)), partial(files.open, path))
         recent.setEnabled(not recent.isEmpty())
 
+    examples = menu.addMenu("Open an e&xample")
+
+    def list_examples() -> None:
+        for setup in map(example, example_names() if examples.isEmpty() else ()):
+            _add(examples, setup.name, partial(files.open_setup, setup))
+
     menu.aboutToShow.connect(list_recent)
+    menu.aboutToShow.connect(list_examples)
     _add(menu, "&Save", files.save, _Key.Save)
     _add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
+    menu.addSeparator()
+    _add(menu, "&Import a dump, script or capture…", window.tools.import_capture, "Ctrl+I")
+    _add(menu, "&Export to firmware…", window.tools.export, "Ctrl+Shift+E")
+    _add(menu, "&Compare…", window.tools.compare)
+    _add(menu, "&Write a report…", window.tools.report)
     menu.addSeparator()
     _add(menu, "&Quit", window.close, "Ctrl+Q")
 
@@ -86,7 +101,7 @@ def _bench_menu(window: MainWindow, menu: QMenu) -> None:
     _add(menu, "&Add a device…", lambda: bench.edit_device(None), "Ctrl+D")
     _add(menu, "&Edit this device…", window.edit_current, "Ctrl+E")
     _add(menu, "&Remove this device…", window.remove_current)
-    _add(menu, "Name, notes and &trips…", lambda: BenchDetails(session.document, window).show())
+    _add(menu, "Name, notes and &trips…", window.edit_details)
     menu.addSeparator()
     options = menu.addMenu("At the &next connection")
     speeds = {f"I2C at {hz // 1000} kHz": partial(setattr, session, "speed_hz", hz) for hz in SPEEDS_HZ}
@@ -97,6 +112,24 @@ def _bench_menu(window: MainWindow, menu: QMenu) -> None:
         lambda: setattr(session, "force", force.isChecked()),
     )
     force.setCheckable(True)
+
+
+def _tune_menu(window: MainWindow, menu: QMenu) -> None:
+    tools = window.tools
+    _add(menu, "&Snapshots…", tools.show_snapshots, "F8")
+    flip = _add(menu, "&Flip between A and B", tools.snapshots.flip, "F9")
+    flip.setShortcutContext(Qt.ShortcutContext.ApplicationShortcut)
+    menu.addSeparator()
+    _add(menu, "S&weep…", lambda: tools.sweep(window.devices.current), "F6")
+    _add(menu, "&Board check…", tools.board_check)
+    _add(menu, "&Design calculators…", lambda: tools.design(window.devices.current), "F7")
+
+
+def _help_menu(window: MainWindow, menu: QMenu) -> None:
+    _add(menu, "&Wiring…", window.tools.wiring, "F1")
+    _add(menu, "&Check the connection…", window.check_connection)
+    _add(menu, "Show the &log folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(state_folder())))
+    _add(menu, "&About elbench", window.tools.about)
 
 
 def _view_menu(window: MainWindow, menu: QMenu) -> None:

@@ -7,6 +7,9 @@ from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from .preferences import preferences
 
+BENCH_FILES = "Bench files (*.toml);;All files (*)"
+CSV_FILES = "CSV files (*.csv);;All files (*)"
+
 
 def ask(parent: QWidget, text: str, *choices: str, cancel: str = "Cancel") -> str | None:
     """The first choice is the default. Gives None for `cancel`."""
@@ -27,6 +30,11 @@ def pick(parent: QWidget, question: str, choices: list[str], default: str) -> st
         parent, "elbench", question, choices, choices.index(default), False
     )
     return choice if accepted else None
+
+
+def edit_text(parent: QWidget, label: str, text: str) -> str | None:
+    edited, accepted = QInputDialog.getMultiLineText(parent, "elbench", label, text)
+    return edited if accepted else None
 
 
 def file_to_open(parent: QWidget, title: str, kinds: str) -> Path | None:

@@ -21,7 +21,7 @@ from elbench.bench.trips import TRIP
 from elbench.chips.base import Device
 from elbench.chips.fault_record import FaultRecord
 from elbench.chips.setup import Setup
-from elbench.errors import ElbenchError, PreemptedError
+from elbench.errors import ElbenchError, InputError, PreemptedError
 from elbench.registers.table import Codes
 
 from .document import Document
@@ -41,10 +41,16 @@ class Session(QObject):
     #: A FaultRecord was made, or its fault is over.
     fault = Signal(object)
     problem = Signal(str)
+    #: A problem that is only a value which was not accepted.
+    refused = Signal(str)
     notice = Signal(str)
     #: All off was asked for: whatever the user was in the middle of has to end.
     halted = Signal()
     applied = Signal()
+    #: A connection is being made, or is back.
+    connected = Signal()
+    #: From the simulator to a real board, or back: their readings must not be mixed.
+    switched = Signal()
     connect_failed = Signal(str)
 
     def __init__(self) -> None:
@@ -55,6 +61,10 @@ class Session(QObject):
         self.url: str | None = None
         self.speed_hz = DEFAULT_SPEED_HZ
         self.force = self.closed = False
+        #: A sweep has the bench.
+        self.busy = False
+        #: Whether the readings and faults so far are the simulator's.
+        self.simulated = False
         self.records: dict[int, FaultRecord] = {}
         #: Goes up whenever outputs may have gone off without an edit: all off, a fault, a connection.
         self.halts = 0
@@ -72,6 +82,14 @@ class Session(QObject):
         self.closed = True
         self._timer.stop()
         self.worker.quit()
+
+    def set_busy(self, busy: bool) -> None:
+        self.busy = busy
+        self.changed.emit()
+
+    def require_idle(self) -> None:
+        if self.busy:
+            raise InputError("A sweep is running. Wait for it, or abort it")
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -149,6 +167,12 @@ class Session(QObject):
             if then:
                 then()
 
+        if self.simulated != (url == SIMULATOR):
+            self.collect()
+            self.simulated = url == SIMULATOR
+            self.records.clear()
+            self.switched.emit()
+        self.connected.emit()
         self.url, speed_hz, force = url, self.speed_hz, self.force
         self.worker.connect(self.document.setup, opener, connected)
         self.changed.emit()
@@ -185,6 +209,13 @@ class Session(QObject):
 
         waiting = self._pending[name] = {**self.pending(name), **codes}
         self.worker.wish(name, codes, landed)
+
+    def send_without_lighting(self, name: str, codes: Codes) -> None:
+        def sent(whole: bool) -> None:
+            if not whole:
+                self.notice.emit(f"{name} stays off where it was turned off. Apply turns it on again")
+
+        self.run(lambda bench: bench.set_without_lighting(name, codes), sent)
 
     def apply(self) -> None:
         setup, names = (
@@ -231,16 +262,17 @@ class Session(QObject):
             self.records[record.number] = record
             if record.fault.name == TRIP:
                 self.halted.emit()
+                self.worker.jobs.held = False
             self.fault.emit(record)
         self.sampled.emit(list(_drain(outbox.samples)))
         if outbox.traffic:
             self.traffic.emit(list(_drain(outbox.traffic)))
+        self._tell_of_connection(before, self.live)
         for job, outcome in finished:
             if job.done:
                 job.done(outcome)
         for error in _drain(outbox.errors):
             self.conclude(error)
-        self._tell_of_connection(before, self.live)
         if finished or records or _timeless(before) != _timeless(self.live):
             self.changed.emit()
 
@@ -250,6 +282,7 @@ class Session(QObject):
         if now.lost != before.lost:
             self.halts += 1
             if not now.lost:
+                self.connected.emit()
                 self.notice.emit("The adapter is back, and the chips have been read. Nothing was turned on")
         if now.journal_error and not before.journal_error:
             self.problem.emit(now.journal_error)

@@ -12,14 +12,14 @@ _CHANNELS = {
 _Role = QPalette.ColorRole
 # (light, dark)
 _PALETTE = {
-    _Role.Window: ("#f0f0f0", "#2d2f33"),
+    _Role.Window: ("#f0f0f0", "#222427"),
     _Role.WindowText: ("#1a1a1a", "#e6e6e6"),
-    _Role.Base: ("#ffffff", "#1e1f22"),
-    _Role.AlternateBase: ("#f5f5f5", "#27292d"),
+    _Role.Base: ("#ffffff", "#393c42"),
+    _Role.AlternateBase: ("#f5f5f5", "#34373c"),
     _Role.Text: ("#1a1a1a", "#e6e6e6"),
-    _Role.Button: ("#ececec", "#3c3f44"),
+    _Role.Button: ("#ececec", "#484c53"),
     _Role.ButtonText: ("#1a1a1a", "#e6e6e6"),
-    _Role.PlaceholderText: ("#666666", "#a0a4aa"),
+    _Role.PlaceholderText: ("#666666", "#b0b4ba"),
     _Role.Highlight: ("#2f7bc8", "#3574b8"),
     _Role.HighlightedText: ("#ffffff", "#ffffff"),
     _Role.ToolTipBase: ("#ffffe8", "#3c3f44"),
@@ -37,7 +37,7 @@ def use_theme(theme: str) -> None:
     for role, colours in _PALETTE.items():
         palette.setColor(role, QColor(colours[dark]))
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#808080" if dark else "#9a9a9a"))
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#8c8c8c" if dark else "#9a9a9a"))
     QApplication.setPalette(palette)
 
 
@@ -53,7 +53,7 @@ def channel_colour(channel: int | None) -> QColor:
 
 
 def fault_colour() -> QColor:
-    return QColor("#ff7b72" if is_dark() else "#c01c1c")
+    return QColor("#ff8f87" if is_dark() else "#c01c1c")
 
 
 def warning_colour() -> QColor:
@@ -61,4 +61,4 @@ def warning_colour() -> QColor:
 
 
 def quiet_colour() -> QColor:
-    return QColor("#a0a4aa" if is_dark() else "#666666")
+    return QColor("#b0b4ba" if is_dark() else "#666666")

@@ -2,15 +2,17 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QWidget
 
 from elbench.bench.trips import TRIP
 from elbench.chips.fault_record import FaultRecord
+from elbench.files.recording_reader import is_recording
 
 from .bench_actions import BenchActions
 from .centre import Centre
+from .dialogs.bench_details import BenchDetails
 from .docks.bus_log import BusLog
 from .docks.devices import DeviceList
 from .docks.faults import FaultList
@@ -23,6 +25,7 @@ from .plots.traces import Traces
 from .preferences import preferences
 from .session import Session
 from .toolbar import Toolbar
+from .tools import Tools
 from .widgets.parts import button, column, holding, row
 
 _Area = Qt.DockWidgetArea
@@ -39,10 +42,13 @@ class MainWindow(QMainWindow):
         self.bench = bench = BenchActions(session, self)
         self.files = FileActions(self.editor, bench, self)
         self.toolbar = Toolbar(session, bench.scan)
-        self.centre = Centre(self.editor, bench.review, bench.scan, lambda: bench.edit_device(None))
+        self.centre = Centre(
+            self.editor, bench.review, bench.scan, lambda: bench.edit_device(None), self.check_connection
+        )
         self.devices, self.faults, self.bus_log = DeviceList(session), FaultList(session), BusLog(session)
         self.plot = LivePlot(self.traces)
         self.plot_files = PlotFiles(self.plot)
+        self.tools = Tools(self.editor, self.files, self.plot, self)
         self.docks: dict[str, QDockWidget] = {}
         self._lay_out()
         build_menus(self)
@@ -97,9 +103,14 @@ class MainWindow(QMainWindow):
         self.faults.picked.connect(self.devices.choose)
         session.document.changed.connect(self._show_title)
         session.notice.connect(lambda text: self.statusBar().showMessage(text, _NOTICE_MS))
-        session.connect_failed.connect(session.problem)
         session.fault.connect(self._show_fault)
         self.statusBar()
+
+    def check_connection(self) -> None:
+        self.tools.doctor(self.toolbar.adapter.currentText().strip())
+
+    def edit_details(self) -> None:
+        BenchDetails(self.session.document, self).show()
 
     def edit_current(self) -> None:
         if self.devices.current:
@@ -127,7 +138,16 @@ class MainWindow(QMainWindow):
 
     def dropEvent(self, event: QDropEvent) -> None:
         path = Path(event.mimeData().urls()[0].toLocalFile())
-        self.plot_files.open_recording(path) if path.suffix.lower() == ".csv" else self.files.open(path)
+        # A question must not come up inside the drop, which would hold up the program that it came from.
+        QTimer.singleShot(0, self, lambda: self._open_any(path))
+
+    def _open_any(self, path: Path) -> None:
+        if path.suffix.lower() == ".toml":
+            self.files.open(path)
+        elif is_recording(path):
+            self.plot_files.open_recording(path)
+        else:
+            self.tools.import_capture(path)
 
     def emergency_stop(self) -> str:
         """All off, and the unsaved edits kept, with no question asked. Gives what went wrong."""

@@ -56,7 +56,7 @@ class Traffic:
 
 @dataclass
 class Outbox:
-    """From the worker to the window. Each deque has one writer and one reader."""
+    """From the worker to the window."""
 
     live: Live | None = None
     samples: deque[Sample] = field(default_factory=deque)
@@ -108,7 +108,7 @@ class Worker:
         self.jobs.put(Job(self._close, vital=True))
 
     def submit(self, work: Callable[[Bench], Any], done: Callback, *, vital: bool = False) -> None:
-        self.jobs.put(Job(lambda: work(self._connected()), done, vital))
+        self._put(Job(lambda: work(self._connected()), done, vital))
 
     def call(self, work: Callable[[], Any], done: Callback) -> None:
         """Something that needs no connection, and still must not run beside one: listing adapters."""
@@ -119,7 +119,11 @@ class Worker:
         if self.jobs.merge(device, codes, done):
             return
         newest = dict(codes)
-        self.jobs.put(Job(lambda: self._connected().set_codes(device, newest), done, False, device, newest))
+        self._put(Job(lambda: self._connected().set_codes(device, newest), done, False, device, newest))
+
+    def _put(self, job: Job) -> None:
+        if not self.jobs.put(job):
+            self._drop([job])
 
     def all_off(self, done: Callback) -> None:
         self._drop(self.jobs.clear(Job(self._off, done, vital=True), self._stop))
@@ -275,9 +279,10 @@ class Worker:
             self.publish()
 
     def _on_fault(self, record: FaultRecord) -> None:
-        self.outbox.records.append(record)
         if record.fault.name == TRIP:
+            self.jobs.held = True
             self._drop(self.jobs.clear())
+        self.outbox.records.append(record)
 
     def _on_batch(self, bench: Bench, operations: Sequence[Operation], replies: Sequence[Reply]) -> None:
         if self.log_polling or not self._polling:

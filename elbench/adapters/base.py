@@ -51,6 +51,15 @@ SDA_STUCK = Reply(
 )
 
 
+@dataclass(frozen=True)
+class BusLines:
+    """The idle levels, and whether the adapter reads back what it puts on SDA."""
+
+    scl: bool
+    sda: bool
+    joined: bool
+
+
 class Adapter(ABC):
     #: For people: "FT232H at ftdi://ftdi:232h/1".
     description: str
@@ -65,6 +74,10 @@ class Adapter(ABC):
     @abstractmethod
     def close(self) -> None:
         """Let go of the adapter, and leave its pins as they are."""
+
+    def probe_lines(self) -> BusLines | None:
+        """Without a START on the bus. None where the adapter cannot tell."""
+        return None
 
     def why_unusable(self, address: int | None, pins: Mapping[str, str]) -> str | None:
         """Why a device at `address` that needs `pins` (role to pin) cannot work here, if so."""

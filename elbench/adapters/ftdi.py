@@ -9,7 +9,7 @@ from pyftdi.usbtools import UsbTools, UsbToolsError
 
 from ..errors import AdapterError, AdapterLostError
 from . import mpsse
-from .base import PIN_BITS, SDA_STUCK, Adapter, Operation, Reply, Transfer
+from .base import PIN_BITS, SDA_STUCK, Adapter, BusLines, Operation, Reply, Transfer
 from .mpsse import GET_BUS, SCL, SDA_IN, SDA_OUT, SEND_IMMEDIATE
 from .usb_errors import explain
 
@@ -82,6 +82,16 @@ class FtdiAdapter(Adapter):
 
     def run(self, batch: Sequence[Operation]) -> list[Reply]:
         return [reply for part in self._split(batch) for reply in self._run_part(part)]
+
+    def probe_lines(self) -> BusLines:
+        (idle,) = self._exchange(GET_BUS, 1)
+        if not (idle & SCL and idle & SDA_IN):
+            return BusLines(bool(idle & SCL), bool(idle & SDA_IN), joined=False)
+        # SDA only moves while SCL is low, which every chip ignores.
+        lines = self._encoder.lines
+        pull = lines(scl=False, sda=True) * 10 + lines(scl=False, sda=False) * 10
+        (pulled,) = self._exchange(pull + GET_BUS + self._encoder.clock_pulse(), 1)
+        return BusLines(scl=True, sda=True, joined=not pulled & SDA_IN)
 
     def close(self) -> None:
         with suppress(*_USB_ERRORS):

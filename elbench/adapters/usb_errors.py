@@ -1,9 +1,30 @@
 """Words a failure from pyftdi, pyusb or libusb as a cause and a cure."""
 
 import sys
+from enum import Enum, auto
 
+
+class Trouble(Enum):
+    NO_LIBUSB = auto()
+    NO_ACCESS = auto()
+    BUSY = auto()
+    ABSENT = auto()
+    NO_MPSSE = auto()
+
+
+# pyftdi flattens USB errors into text, so the text is all there is to go by.
+_SIGNS = {
+    Trouble.NO_LIBUSB: ("no backend",),
+    Trouble.NO_ACCESS: ("langid", "access denied", "permission", "operation not supported"),
+    Trouble.BUSY: ("busy",),
+    Trouble.ABSENT: ("no usb device", "no such device", "device not found"),
+    Trouble.NO_MPSSE: ("mpsse",),
+}
 _ACCESS_CURES = {
-    "linux": "Install the udev rule (see docs/wiring.md), then plug the adapter in again",
+    "linux": (
+        "Install the udev rule, then plug the adapter in again: "
+        "elbench doctor --udev-rule | sudo tee /etc/udev/rules.d/60-elbench.rules"
+    ),
     "win32": "Windows has bound FTDI's own driver: replace it with libusbK or WinUSB, using Zadig",
     "darwin": "Close any program that uses the adapter as a serial port, then plug it in again",
 }
@@ -14,18 +35,19 @@ _LIBUSB_CURES = {
 }
 
 
-def explain(error: Exception, platform: str = sys.platform) -> str:
-    """pyftdi flattens USB errors into text, so the text is all there is to go by."""
+def classify(error: BaseException) -> Trouble | None:
     text = str(error).lower()
-    system = platform if platform in _ACCESS_CURES else "linux"
-    if "no backend" in text:
-        return f"libusb was not found. {_LIBUSB_CURES[system]}"
-    if any(words in text for words in ("langid", "access denied", "permission", "operation not supported")):
-        return f"no permission to use the adapter. {_ACCESS_CURES[system]}"
-    if "busy" in text:
-        return "another program has the adapter open. Close it, or the other elbench, and try again"
-    if any(words in text for words in ("no usb device", "no such device", "device not found")):
-        return "the adapter is not plugged in. Check the USB cable"
-    if "mpsse" in text:
-        return "this port cannot do I2C. Use an FT232H, or port 1 or 2 of an FT2232H or FT4232H"
-    return str(error)
+    return next((trouble for trouble, signs in _SIGNS.items() if any(sign in text for sign in signs)), None)
+
+
+def explain(error: Exception, platform: str = "") -> str:
+    system = platform or sys.platform
+    system = system if system in _ACCESS_CURES else "linux"
+    return {
+        Trouble.NO_LIBUSB: f"libusb was not found. {_LIBUSB_CURES[system]}",
+        Trouble.NO_ACCESS: f"no permission to use the adapter. {_ACCESS_CURES[system]}",
+        Trouble.BUSY: "another program has the adapter open. Close it, or the other elbench, and try again",
+        Trouble.ABSENT: "the adapter is not plugged in. Check the USB cable",
+        Trouble.NO_MPSSE: "this port cannot do I2C. Use an FT232H, or port 1 or 2 of an FT2232H or FT4232H",
+        None: str(error),
+    }[classify(error)]

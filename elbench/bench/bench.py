@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from threading import Event
 from typing import Self, TypeVar
 
 from ..adapters.base import Adapter, SetPin
 from ..chips.base import Device, PinUse
-from ..chips.checks import check_change, check_setup, errors, refuse
+from ..chips.checks import check_change, check_setup, errors, refuse, without_lighting
 from ..chips.fault_record import FaultRecord
 from ..chips.faults import Fault, Recovery
 from ..chips.plan import Plan
@@ -133,6 +134,11 @@ class Bench:
 
     def set_codes(self, device: str, codes: Codes) -> None:
         self.set(device, **{name: {"code": code} for name, code in codes.items()})
+
+    def set_without_lighting(self, device: str, codes: Codes) -> bool:
+        """What is off in the chip this very moment stays off. Says whether all of `codes` was set."""
+        self._change(device, partial(without_lighting, codes=codes))
+        return codes.items() <= (self._links[device].codes or {}).items()
 
     def off(self, *devices: str) -> None:
         """Turn every output off. BenchError names each device that could not be confirmed."""

@@ -34,6 +34,11 @@ class DeviceState:
     #: Why the last conversion failed.
     not_sampling: str = ""
 
+    @property
+    def unseen(self) -> Sequence[str]:
+        """What cannot be detected just now."""
+        return ["Anything: it is not being read"] if self.stale or self.unavailable else self.blind_spots
+
 
 class Link:
     def __init__(self, device: Device, adapter: Adapter) -> None:

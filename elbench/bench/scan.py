@@ -25,6 +25,10 @@ class Found:
     certain: bool
     note: str = ""
 
+    @property
+    def name(self) -> str:
+        return "unknown" if self.chip is None else self.chip if self.certain else f"perhaps {self.chip}"
+
 
 def scan(adapter: Adapter) -> list[Found]:
     owned = {address: why for address in _ADDRESSES if (why := adapter.why_unusable(address, {}))}

@@ -119,9 +119,7 @@ class _Run:
         if bench.stop.is_set():
             may_light = False
             bench.off()
-        bench.read(self._name)
-        held = self._held()
-        if (may_light and not self._new_fault()) or held.changed(before).outputs_on <= held.outputs_on:
+        if may_light and not self._new_fault():
             bench.set_codes(self._name, before)
-        else:
+        elif not bench.set_without_lighting(self._name, before):
             self._sweep.stopped += f"; {self._sweep.setting} is not put back, as that would turn an output on"

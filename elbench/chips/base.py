@@ -130,6 +130,9 @@ class Chip:
     pointer: Pointer = field(default_factory=Pointer)
     devicetree: Callable[[Device], Node] | None = None
     board_check: BoardCheck | None = None
+    #: For the wiring picture: what its inputs take, and an output voltage that can hurt.
+    logic: str = ""
+    hazard: str = ""
     #: What a channel is called, given its number counted from 1.
     channel_name: Callable[[int], str] = "channel {}".format
     #: Where a newly added device should differ from the power-on settings.

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ..errors import InputError
 from ..registers.scales import exceeds
+from ..registers.table import Codes
 from .base import Device, PinUse, Problem
 from .setup import Setup
 
@@ -58,6 +59,18 @@ def check_change(before: Device, after: Device) -> None:
         refuse(after, new)
 
 
+def without_lighting(device: Device, codes: Codes) -> Codes:
+    """As much of a change as can be made without turning on an output that is off."""
+    lit, kept = device.outputs_on, dict[str, int]()
+    if device.changed(codes).outputs_on <= lit:
+        return codes
+    for setting, code in codes.items():
+        candidate = device.changed({**kept, setting: code})
+        if candidate.outputs_on <= lit and {*errors(candidate)} <= {*errors(device)}:
+            kept[setting] = code
+    return kept
+
+
 def wiring_problems(setup: Setup) -> Iterator[tuple[Device, Problem]]:
     addresses: dict[int, str] = {}
     pins: dict[str, str] = {}
@@ -85,9 +98,14 @@ def setup_problems(setup: Setup) -> list[tuple[Device, Problem]]:
     return [*wiring_problems(setup), *own]
 
 
-def check_setup(setup: Setup) -> None:
-    found = [
-        problem.describe(device.name) for device, problem in setup_problems(setup) if not problem.warning
-    ]
+def check_setup(setup: Setup, tolerated: Setup | None = None) -> None:
+    """What is already wrong with `tolerated` may stay so: an imported bench is mended a step at a time."""
+    found = _error_texts(setup)
+    if found and tolerated:
+        found = [text for text in found if text not in _error_texts(tolerated)]
     if found:
         raise InputError(*found)
+
+
+def _error_texts(setup: Setup) -> list[str]:
+    return [problem.describe(device.name) for device, problem in setup_problems(setup) if not problem.warning]

@@ -15,3 +15,10 @@ def field_texts(device: Device, register: Register, contents: int) -> list[str]:
         return f"{field.title} = 0x{code:02X}" if field.width > 1 else field.title * code
 
     return [found for field in register.fields if (found := text(field))]
+
+
+def describe(device: Device, address: int, contents: int) -> str:
+    register = device.chip.table.registers.get(address)
+    if register is None:
+        return "update command" if address == device.chip.pointer.update else f"register {address:02X}"
+    return f"{register.name}: {', '.join(field_texts(device, register, contents)) or 'clear'}"

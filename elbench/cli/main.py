@@ -11,12 +11,12 @@ import typer
 from .. import __version__
 from ..errors import ElbenchError, HardwareError
 from ..registers.units import did_you_mean
-from . import exchange, paperwork, settings, tuning, watching, window
+from . import exchange, finding, paperwork, settings, tuning, watching, window
 from .common import Status, say
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "window": window.window,
-    "scan": watching.scan,
+    "scan": finding.scan,
     "check": settings.check,
     "apply": settings.apply,
     "read": settings.read,
@@ -30,6 +30,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "board-check": tuning.board_check,
     "design": paperwork.design,
     "report": paperwork.report,
+    "doctor": finding.doctor,
 }
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

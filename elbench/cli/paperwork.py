@@ -80,7 +80,7 @@ def design(
     ):
         say(text)
     if store and file:
-        if not (sheet.board or sheet.address):
+        if not sheet.board:
             raise InputError(f"{calculator.name} gives no board value to save")
         after = sheet.given_to(fitting[0])
         save(setup.with_device(after), file)

@@ -1,4 +1,4 @@
-"""scan, monitor and faults."""
+"""monitor and faults."""
 
 import sys
 from contextlib import ExitStack, suppress
@@ -7,8 +7,6 @@ from typing import Annotated
 
 import typer
 
-from .. import api
-from ..bench.scan import NOTHING_ANSWERS
 from ..bench.trips import TRIP
 from ..chips.fault_record import FaultRecord
 from ..errors import BenchError
@@ -29,24 +27,6 @@ from .common import (
     refuse_to_overwrite,
     say,
 )
-
-
-def scan(
-    file: Annotated[Path | None, typer.Argument(help="A bench file whose reset pins to hold high.")] = None,
-    adapter: AdapterUrl = None,
-    as_json: AsJson = False,
-    speed: BusSpeed = Speed.FAST,
-) -> None:
-    """List what answers on the bus."""
-    found = api.scan(adapter, load(file) if file else None, speed_hz=speed.hz)
-    if not found:
-        say(NOTHING_ANSWERS)
-    if as_json:
-        print_json([{"address": each.address, "chip": each.chip, "certain": each.certain} for each in found])
-        return
-    for each in found:
-        name = "unknown" if each.chip is None else each.chip if each.certain else f"perhaps {each.chip}"
-        print(f"0x{each.address:02X}  {name}" + (f": {each.note}" if each.note else ""))
 
 
 def _describe(record: FaultRecord) -> str:

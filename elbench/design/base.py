@@ -65,7 +65,6 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     #: Board values for a device of this chip.
     board: dict[str, str] = field(default_factory=dict)
-    address: int | None = None
 
     def add(self, label: str, value: float, unit: str) -> float:
         self.results.append(Result(label, value, unit))
@@ -98,7 +97,7 @@ class Sheet:
             board = {name: specs[name].parse(value) for name, value in self.board.items()}
         except BadValueError as error:
             raise InputError(f"{device.name}: {', '.join(self.board.values())} {error}") from error
-        return replace(device, board={**device.board, **board}, address=self.address or device.address)
+        return replace(device, board={**device.board, **board})
 
 
 @dataclass(frozen=True)

@@ -67,7 +67,6 @@ def _fail_safe(given: SimpleNamespace, sheet: Sheet) -> None:
         sheet.warnings.append(
             f"At 0x{address:02X} the choices are {', '.join(str(row[1]) for row in rows)} mA"
         )
-    sheet.address = address
 
 
 def _divider(given: SimpleNamespace, sheet: Sheet) -> None:

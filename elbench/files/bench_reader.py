@@ -48,6 +48,11 @@ def load_wiring(path: str | PathLike[str]) -> tuple[Setup, InputError | None]:
         return setup, error
 
 
+def example_names() -> list[str]:
+    files = resources.files("elbench.resources").joinpath("examples").iterdir()
+    return sorted(file.name.removesuffix(".toml") for file in files)
+
+
 def example(name: str = "demo") -> Setup:
     """One of the benches that come with elbench."""
     text = resources.files("elbench.resources").joinpath("examples", f"{name}.toml").read_text("utf-8")

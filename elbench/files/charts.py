@@ -38,10 +38,15 @@ def path(points: Points) -> str:
     return "".join(commands)
 
 
+def round_step(least: float) -> float:
+    """1, 2 or 5 times a power of ten."""
+    decade = 10.0 ** math.floor(math.log10(max(least, 1e-6)))
+    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least or factor == 10)
+
+
 def _ticks(low: float, high: float) -> list[float]:
     """Round numbers from at or below `low` to at or above `high`."""
-    rough = max(high - low, abs(high) * 1e-3, 1e-6) / 6
-    step = next(s for m in (1, 2, 5, 10) if (s := m * 10.0 ** math.floor(math.log10(rough))) >= rough)
+    step = round_step(max(high - low, abs(high) * 1e-3) / 6)
     first = math.floor(low / step)
     return [n * step for n in range(first, max(math.ceil(high / step), first + 1) + 1)]
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -28,12 +29,22 @@ class Recording:
     notes: list[str] = field(default_factory=list)
 
 
+def _is_header(cells: list[str]) -> bool:
+    return "time_s" in cells and any(name in cells for name in READING_COLUMNS)
+
+
+def is_recording(path: Path) -> bool:
+    with suppress(InputError), open_text(path) as file:
+        return find_header(_Lines(file, path), _is_header) is not None
+    return False
+
+
 def read_recording(path: Path, progress: Callable[[float], None] = lambda part: None) -> Recording:
     """`progress` is told the part that has been read, from 0 to 1, and may raise to give up."""
     recording = Recording(notes=started_at(path))
     with open_text(path) as file:
         size, lines = os.fstat(file.fileno()).st_size or 1, _Lines(file, path)
-        found = find_header(lines, lambda cells: "time_s" in cells and bool({*cells} & {*READING_COLUMNS}))
+        found = find_header(lines, _is_header)
         if found is None:
             raise InputError(
                 f"{path}: this is no recording: no line names time_s and a column such as iout1_ma"

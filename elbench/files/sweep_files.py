@@ -1,13 +1,15 @@
 """A sweep as CSV: a row for each step."""
 
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..chips.sampling import gap
+from ..chips.setup import Setup
 from ..chips.sweeping import Point, Sweep
 from ..errors import InputError
 from ..registers.scales import Magnitude
-from .recording import READING_COLUMNS, reading_cells, started_at
+from .recording import READING_COLUMNS, reading_cells, start_recording, started_at
 from .tables import decimal, find_header, rows_after
 from .text import from_spreadsheet, read_text, spreadsheet_text, unix_lines
 
@@ -68,6 +70,13 @@ def table_of(sweep: Sweep) -> SweepTable:
     return SweepTable(
         title, header(sweep, typed=typed), [row(sweep, p, typed=typed) for p in sweep.points], sweep.simulated
     )
+
+
+def save_sweep(sweep: Sweep, setup: Setup, path: Path) -> None:
+    """With the settings beside it, as for a recording."""
+    table = table_of(sweep)
+    with closing(start_recording(path, setup, simulated=sweep.simulated, header=table.header)) as writer:
+        writer.write(table.rows)
 
 
 def read_sweep(path: Path) -> SweepTable:

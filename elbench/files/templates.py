@@ -13,7 +13,7 @@ def _source(name: str) -> str:
 def render(name: str, filters: dict[str, Callable[..., object]], /, **values: object) -> str:
     environment = Environment(
         loader=FunctionLoader(_source),
-        autoescape=select_autoescape(["html.j2"]),
+        autoescape=select_autoescape(["html.j2", "svg.j2"]),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

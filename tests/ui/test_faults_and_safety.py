@@ -155,7 +155,6 @@ class TestUndo:
         running.type("logo", "el1", "3")
         running.press(Qt.Key.Key_Escape)
         for step in ("Undo", "Undo", "Redo", "Redo"):
-            running.settle()
             running.choose("Edit", step)
             assert running.lit() == {}
 

@@ -117,3 +117,14 @@ def test_a_full_disk_stops_the_recording_and_says_so(running, tmp_path):
 )
 def test_times_read_like_a_clock(seconds, decimals, text):
     assert clock_text(seconds, decimals) == text
+
+
+def test_the_simulators_readings_are_not_kept_for_a_real_board(running, ftdi):
+    running.until(lambda: running.window.traces.histories["backlight"])
+    running.session.disconnect_adapter()
+    running.settle()
+    usb_chip = ftdi()
+    usb_chip.unplug()
+    running.window.bench.connect_to(usb_chip.url)
+    running.settle()
+    assert (len(running.window.traces.histories["backlight"]), running.window.traces.markers) == (0, [])

@@ -1,10 +1,12 @@
 """The order of things on the wire, in modelled time."""
 
+from dataclasses import replace
 from functools import partial
 
 import pytest
 
 from elbench.bench.connection import simulated_board
+from elbench.chips.setup import Trips
 from elbench.errors import PreemptedError
 from elbench.files.bench_reader import example
 from support.benches import lit
@@ -105,3 +107,12 @@ def test_a_bug_in_the_bus_thread_turns_everything_off(rig):
     worker.submit(lambda bench: 1 / 0, ignore)
     worker.step()
     assert (lit(usb_chip.board), type(worker.outbox.finished[-1][1])) == ({}, ZeroDivisionError)
+
+
+def test_a_wish_made_before_the_window_knew_of_a_trip_is_dropped(rig):
+    worker, usb_chip, clock = rig
+    worker.submit(lambda bench: bench.configure(replace(bench.setup, trips=Trips(current_a=0.05))), ignore)
+    run_for(worker, clock, 0.1)
+    worker.wish("logo", {"el1": 5}, ignore)
+    run_for(worker, clock, 0.1)
+    assert lit(usb_chip.board) == {}

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QTreeWidget, Q
 from elbench.errors import ElbenchError
 
 from ..theme import fault_colour
+from ..widgets.controls import Combo
 from ..widgets.parts import Part, Text, button, column, row, tip
 
 
@@ -77,6 +78,17 @@ def entry(name: str, text: str = "", placeholder: str = "") -> QLineEdit:
     made.setAccessibleName(name)
     made.setPlaceholderText(placeholder)
     return made
+
+
+def combo(name: str, choices: Iterable[str], current: str = "", hint: str = "") -> Combo:
+    box = Combo()
+    box.setObjectName(name)
+    box.setAccessibleName(name)
+    box.setToolTip(tip(hint))
+    box.setSizeAdjustPolicy(Combo.SizeAdjustPolicy.AdjustToContents)
+    box.addItems(list(choices))
+    box.setCurrentText(current)
+    return box
 
 
 def code_view(name: str) -> QPlainTextEdit:

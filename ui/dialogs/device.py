@@ -16,19 +16,9 @@ from elbench.registers.scales import Magnitude, Scale
 
 from ..widgets.controls import Combo
 from ..widgets.parts import Text, button, column, holding, note, tip
-from .base import Dialog, entry
+from .base import Dialog, combo, entry
 
 _NOT_WIRED = "not wired"
-
-
-def _combo(name: str, choices: list[str], current: str = "", hint: str = "") -> Combo:
-    box = Combo()
-    box.setObjectName(name)
-    box.setAccessibleName(name)
-    box.setToolTip(tip(hint))
-    box.addItems(choices)
-    box.setCurrentText(current)
-    return box
 
 
 def _filled(inputs: dict[str, Combo | QLineEdit]) -> dict[str, str]:
@@ -76,12 +66,12 @@ class DeviceDialog(Dialog):
         form = QFormLayout()
         taken = {other.address for other in self._setup.devices.values()}
         address = device.address or next((a for a in chip.addresses if a not in taken), 0)
-        self._address = _combo("address", [f"0x{a:02X}" for a in chip.addresses], f"0x{address:02X}")
+        self._address = combo("address", [f"0x{a:02X}" for a in chip.addresses], f"0x{address:02X}")
         if chip.addresses:
             form.addRow("Address (7-bit)", self._address)
         self._pins: dict[str, Combo | QLineEdit] = {}
         for role in chip.pins:
-            self._pins[role.name] = _combo(
+            self._pins[role.name] = combo(
                 role.name, [_NOT_WIRED, *PIN_BITS], device.pins.get(role.name, ""), role.help
             )
             form.addRow(
@@ -91,9 +81,7 @@ class DeviceDialog(Dialog):
         for spec in chip.board:
             if isinstance(scale := spec.kind, Scale):
                 current = scale.text(scale.parse(device.board_value(spec.name)))
-                self._board[spec.name] = _combo(
-                    spec.name, [scale.text(code) for code in scale.steps], current
-                )
+                self._board[spec.name] = combo(spec.name, [scale.text(code) for code in scale.steps], current)
             else:
                 hint = str(spec.default or f"not known; in {spec.kind}")
                 self._board[spec.name] = entry(spec.name, str(device.board.get(spec.name, "")), hint)

@@ -22,9 +22,10 @@ class ScanDialog(Dialog):
         owners = {device.address: name for name, device in session.document.setup.devices.items()}
         self._offers = []
         for each in found:
-            name = "unknown" if each.chip is None else each.chip if each.certain else f"perhaps {each.chip}"
             owner = owners.get(each.address)
-            item = line([f"0x{each.address:02X}", name, f"on the bench as {owner}" if owner else each.note])
+            item = line(
+                [f"0x{each.address:02X}", each.name, f"on the bench as {owner}" if owner else each.note]
+            )
             if each.chip and not owner:
                 item.setCheckState(0, Qt.CheckState.Checked if each.certain else Qt.CheckState.Unchecked)
                 self._offers.append((item, CHIPS[each.chip], each.address))

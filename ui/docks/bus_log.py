@@ -3,13 +3,12 @@
 from collections import deque
 from collections.abc import Iterator
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QScrollBar, QWidget
 
 from elbench.adapters.base import GetPin, Operation, Reply, SetPin, Transfer
 from elbench.chips.base import Device
-from elbench.chips.decoding import field_texts
+from elbench.chips.decoding import describe
 
 from ..dialogs.base import code_view
 from ..session import Session
@@ -26,15 +25,17 @@ class BusLog(QWidget):
         self._waiting: deque[Traffic] = deque(maxlen=300)
         self.text = code_view("Bus log")
         self.text.setMaximumBlockCount(_MOST_LINES)
+        self.text.setLineWrapMode(self.text.LineWrapMode.WidgetWidth)
         self.reads, self.polling = QCheckBox("Reads"), QCheckBox("Polling")
         self.polling.toggled.connect(lambda on: setattr(session.worker, "log_polling", on))
         options = column(self.reads, self.polling, None, button("Clear", self.text.clear))
         self.setLayout(row(self.text, options, margin=3))
-        session.traffic.connect(self._take, Qt.ConnectionType.DirectConnection)
+        session.traffic.connect(self._take)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._take([])
+        self.text.verticalScrollBar().triggerAction(QScrollBar.SliderAction.SliderToMaximum)
 
     def _take(self, batches: list[Traffic]) -> None:
         """Decoding waits until the log is in sight."""
@@ -85,10 +86,9 @@ def _transfer(transfer: Transfer, reply: Reply, device: Device | None) -> str:
     verb = "read " if transfer.read else "write"
     wire = f"{verb} [{transfer.write.hex(' ').upper()}] {reply.data.hex(' ').upper()}"
     head = f"0x{transfer.address:02X} {device.name if device else '':<12} {wire:<14}"
-    register = device and transfer.write and device.chip.table.registers.get(transfer.write[0])
     contents = reply.data or transfer.write[1:]
     if reply.error:
         return f"{head} FAILED: {reply.error}"
-    if device and register and contents:
-        return f"{head} {register.name}: {', '.join(field_texts(device, register, contents[0]))}"
+    if device and transfer.write and contents:
+        return f"{head} {describe(device, transfer.write[0], contents[0])}"
     return head

@@ -44,6 +44,7 @@ class FaultList(QWidget):
         self.listing.itemClicked.connect(lambda item: self.picked.emit(item.text(2)))
         self.listing.itemActivated.connect(self._show_details)
         session.fault.connect(self._note)
+        session.switched.connect(self._rebuild)
         session.changed.connect(self._refresh)
         self._refresh()
 
@@ -57,17 +58,14 @@ class FaultList(QWidget):
         if record.active or (not record.fault.notice and self.selected is None):
             self._newest = record.number
 
+    def _rebuild(self) -> None:
+        self._stale = True
+        self._refresh()
+
     def _refresh(self) -> None:
         session = self._session
         states = {name: session.state(name) for name in session.document.setup.devices}
-        blind = [
-            (name, spot)
-            for name, state in states.items()
-            if state
-            for spot in (
-                ["Anything: it is not being read"] if state.stale or state.unavailable else state.blind_spots
-            )
-        ]
+        blind = [(name, spot) for name, state in states.items() if state for spot in state.unseen]
         if not self._stale and blind == self._shown:
             return
         self._stale, self._shown = False, blind
@@ -117,8 +115,7 @@ class FaultList(QWidget):
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
-            self._stale = True
-            self._refresh()
+            self._rebuild()
         super().changeEvent(event)
 
 

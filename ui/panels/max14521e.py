@@ -51,11 +51,12 @@ def build(view: DeviceView) -> QLayout:
             ),
             group(
                 "Audio on AUX",
-                row("Follow AUX", *(Toggle(view, f"au{n}", f"EL{n}") for n in CHANNELS)),
+                row("Follow AUX", *(Toggle(view, f"au{n}", f"EL{n}") for n in CHANNELS), None),
                 row(
                     Toggle(view, "fr_am", "AUX sets the frequency"),
                     Selector(view, "auxdiv", "divided by"),
                     Toggle(view, "no_sample", "No sampling"),
+                    None,
                 ),
                 Reasons(view, "auxdiv", "no_sample"),
             ),

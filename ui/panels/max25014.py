@@ -61,11 +61,12 @@ def build(view: DeviceView) -> QLayout:
             "Strings, converter and fault masks",
             group(
                 "Start-up",
-                row("In use", *(Toggle(view, f"dis{n}", f"OUT{n}", on=0) for n in CHANNELS)),
+                row("In use", *(Toggle(view, f"dis{n}", f"OUT{n}", on=0) for n in CHANNELS), None),
                 row(
                     Toggle(view, "psen", "Phase shift"),
                     Toggle(view, "fast_ss", "Fast soft start"),
                     Toggle(view, "cp_dis", "Charge pump", on=0),
+                    None,
                 ),
                 note("Changing one of these while the chip is on turns it off and on again."),
             ),
@@ -77,7 +78,9 @@ def build(view: DeviceView) -> QLayout:
             group(
                 "Faults",
                 row(Selector(view, "sldet", "Shorted LED above"), None),
-                row("Keep off FLTB", *(Toggle(view, name, caption) for name, caption in _MASKS.items())),
+                row(
+                    "Keep off FLTB", *(Toggle(view, name, caption) for name, caption in _MASKS.items()), None
+                ),
             ),
         ),
     )

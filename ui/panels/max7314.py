@@ -12,7 +12,7 @@ from ..theme import quiet_colour
 from ..widgets.channels import Channels
 from ..widgets.controls import Reasons, Toggle
 from ..widgets.fader import Fader, Gang
-from ..widgets.parts import column, group, note, row, tip
+from ..widgets.parts import column, note, row, tip
 
 
 class PortLamp(QWidget):
@@ -26,7 +26,9 @@ class PortLamp(QWidget):
         self.text = ""
         self.setObjectName(f"lamp_{output}")
         self.setFixedHeight(2 * self.fontMetrics().height() + 2)
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("100 %") + 6)
+        self.setMinimumWidth(
+            self.fontMetrics().horizontalAdvance("P15") + 2 * self.fontMetrics().height() + 2
+        )
         view.changed.connect(self._refresh)
         self._refresh()
 
@@ -101,16 +103,14 @@ def build(view: DeviceView) -> QLayout:
         ),
         _bank(view, range(8), gang),
         _bank(view, range(8, 16), gang),
-        Reasons(view, "blink_flip", "blink_pin", "p0_intensity"),
-        group(
-            "INT/O16",
-            row(
-                PortLamp(view, "o16"),
-                Toggle(view, "interrupt_enable", "Output", on=0),
-                Toggle(view, "o16_phase0", "Phase 0 low", on=0),
-                Toggle(view, "o16_phase1", "Phase 1 low", on=0),
-            ),
+        row(
+            PortLamp(view, "o16"),
+            Toggle(view, "interrupt_enable", "Output, not INT", on=0),
+            Toggle(view, "o16_phase0", "Phase 0 low", on=0),
+            Toggle(view, "o16_phase1", "Phase 1 low", on=0),
+            None,
         ),
+        Reasons(view, "blink_flip", "blink_pin", "o16_phase0", "p0_intensity"),
         note("Low lights an LED. Duties are calculated, for blink phases 0 and 1. Inputs are read live."),
         None,
     )

@@ -114,7 +114,7 @@ class RegisterView(QTableWidget):
         if 0 <= contents < 1 << register.width:
             self._write(register, contents)
         else:
-            self._view.session.problem.emit(
+            self._view.session.refused.emit(
                 f"{register.name}: {typed!r} is not a hex number of {register.width} bits"
             )
         self.refresh()
@@ -128,7 +128,7 @@ class RegisterView(QTableWidget):
         view, table = self._view, self._view.device.chip.table
         fixed = ~register.writable_mask
         if not register.settings or contents & fixed & ~(self._contents(register) or 0):
-            view.session.problem.emit(
+            view.session.refused.emit(
                 f"{register.name}: only the bits {register.writable_mask:02X} are settings"
             )
             return

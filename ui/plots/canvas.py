@@ -10,6 +10,7 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QApplication
 
+from elbench.files.charts import round_step
 from elbench.files.history import BSTMON, ON_TIME, History
 
 from ..theme import channel_colour, fault_colour, quiet_colour
@@ -54,6 +55,11 @@ class _TimeAxis(pg.AxisItem):  # type: ignore[misc]
         return [clock_text(value, decimals) for value in values]
 
 
+class _ValueAxis(pg.AxisItem):  # type: ignore[misc]
+    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
+        return [(round_step((high - low) * 26 / max(size, 1)), 0)]
+
+
 class _Markers(pg.GraphicsObject):  # type: ignore[misc]
     """All the markers as one item. A fault's line is solid and named; a change's is dotted."""
 
@@ -77,10 +83,12 @@ class _Markers(pg.GraphicsObject):  # type: ignore[misc]
             style = Qt.PenStyle.SolidLine if marker.fault else Qt.PenStyle.DotLine
             painter.setPen(pg.mkPen(fault_colour() if marker.fault else quiet_colour(), style=style))
             painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
-            if x > free_from:
-                text = f"⚠ {marker.text}" if marker.fault else marker.text
-                painter.drawText(QPointF(x + 3, box.top() + painter.fontMetrics().ascent()), text)
-                free_from = x + painter.fontMetrics().horizontalAdvance(text) + 6
+            text = f"⚠ {marker.text}" if marker.fault else marker.text
+            width = painter.fontMetrics().horizontalAdvance(text) + 3
+            left = x + 3 if x + width < box.right() else x - width
+            if left > free_from:
+                painter.drawText(QPointF(left, box.top() + painter.fontMetrics().ascent()), text)
+                free_from = left + width
 
 
 class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
@@ -93,7 +101,12 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         self.ci.setContentsMargins(0, 4, 6, 0)
         self.ci.setSpacing(4)
         self.graphs = [
-            self.addPlot(row=n, col=0, enableMenu=False, axisItems={"bottom": _TimeAxis("bottom")})
+            self.addPlot(
+                row=n,
+                col=0,
+                enableMenu=False,
+                axisItems={"bottom": _TimeAxis("bottom"), "left": _ValueAxis("left")},
+            )
             for n in (0, 1)
         ]
         self.ci.layout.setRowStretchFactor(0, 3)
@@ -108,7 +121,7 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             graph.showGrid(x=True, y=True, alpha=0.15)
             graph.getAxis("left").setWidth(52)
             graph.getAxis("left").enableAutoSIPrefix(False)
-            graph.getAxis("left").setStyle(maxTickLevel=0)
+            graph.getAxis("left").setStyle(hideOverlappingLabels=False)
             graph.vb.sigRangeChangedManually.connect(self.moved_by_hand)
         self.overlays = [self._add(pg.PlotCurveItem(), n == 4) for n in range(5)]
         self.pale = [self._add(pg.PlotCurveItem()) for _ in range(4)]
@@ -154,6 +167,7 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
         for graph, name in zip(self.graphs, (upper, lower), strict=True):
             if graph.getAxis("left").labelText != name:
                 graph.setLabel("left", name)
+                graph.getAxis("left").resizeEvent()  # or the new text is not centred
 
     @property
     def span(self) -> tuple[float, float]:

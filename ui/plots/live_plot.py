@@ -21,7 +21,7 @@ _RATES = {"Fastest": 0.0, "50/s": 0.02, "10/s": 0.1, "1/s": 1.0}
 _SPANS = {"1 s": 1, "10 s": 10, "1 min": 60, "10 min": 600, "1 h": 3600, "All": math.inf}
 _BOTH, _ON_TIME, _AVERAGE = range(3)
 _CURRENTS = {"Both": _BOTH, "On-time": _ON_TIME, "Average": _AVERAGE}
-_AXES = ("mA: on-time, average (pale)", "On-time mA", "Average mA")
+_AXES = ("mA; pale is average", "On-time mA", "Average mA")
 # Numbers that change thirty times a second cannot be read.
 _FRAMES_A_READOUT = 6
 

@@ -12,8 +12,6 @@ from .. import prompts
 from ..dialogs.progress import in_background
 from .live_plot import LivePlot
 
-_CSV = "CSV files (*.csv)"
-
 
 class PlotFiles(QObject):
     def __init__(self, plot: LivePlot) -> None:
@@ -69,7 +67,7 @@ class PlotFiles(QObject):
         self._plot.pause.setChecked(False)
 
     def _choose_recording(self) -> None:
-        if path := prompts.file_to_open(self._plot, "Open a recording", f"{_CSV};;All files (*)"):
+        if path := prompts.file_to_open(self._plot, "Open a recording", prompts.CSV_FILES):
             self.open_recording(path)
 
     def _toggle_recording(self) -> None:
@@ -77,7 +75,7 @@ class PlotFiles(QObject):
         if traces.recorder:
             self._session.notice.emit(f"Recorded to {traces.recorder.name}")
             traces.stop_recording()
-        elif path := prompts.file_to_write(self._plot, "Record to", _CSV, "recording.csv"):
+        elif path := prompts.file_to_write(self._plot, "Record to", prompts.CSV_FILES, "recording.csv"):
             with self._session.reporting():
                 traces.record(path)
                 self._session.notice.emit(f"Recording to {path}")
@@ -94,7 +92,7 @@ class PlotFiles(QObject):
 
     def _export_samples(self) -> None:
         (history, shift), (start, end), name = self._plot.measured, self._plot.canvas.span, self._plot.name
-        if path := prompts.file_to_write(self._plot, "Export the view", _CSV, "view.csv"):
+        if path := prompts.file_to_write(self._plot, "Export the view", prompts.CSV_FILES, "view.csv"):
             in_background(
                 self._plot,
                 f"Writing {path.name}",

@@ -46,6 +46,7 @@ class Traces(QObject):
         self.session.fault.connect(self._mark_fault)
         self.session.halted.connect(lambda: self._mark_change("", "All off"))
         self.session.applied.connect(lambda: self._mark_change("", "Applied"))
+        self.session.switched.connect(self._forget)
         editor.sent.connect(self._mark_change)
 
     @property
@@ -75,6 +76,12 @@ class Traces(QObject):
             self.recorder.close()
             self.recorder = None
             self.recording_changed.emit()
+
+    def _forget(self) -> None:
+        self.stop_recording()
+        for kept in (self.histories, self.latest, self.markers):
+            kept.clear()
+        self._last_change = (-math.inf, "")
 
     def _take(self, samples: list[Sample]) -> None:
         for name in dict.fromkeys(sample.device for sample in samples):

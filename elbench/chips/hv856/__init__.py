@@ -38,6 +38,8 @@ CHIP = Chip(
     idle_reasons=rules.idle_reasons,
     tied=rules.tied,
     figures=figures,
+    logic="VDD 2.8 V to 4.1 V, or use a level shifter",
+    hazard="210 Vpp",
     watcher=Hv856Watcher,
     model=lambda device, clock, seed: Hv856Model(
         clock, shifts_on_rise=device.board_value("latch") == TENTH_CLOCK

@@ -26,6 +26,8 @@ CHIP = Chip(
     pointer=Pointer(
         lambda register: min(register + 1, 0x0B), rewinds_at_stop=True, update=UPDATE, waits_for_update=PEAKS
     ),
+    logic="VDD 2.7 V to 5.5 V; 3.3 V matches the adapter",
+    hazard="300 Vpp",
     watcher=Max14521eWatcher,
     model=lambda device, clock, seed: Max14521eModel(device.address, clock),
 )

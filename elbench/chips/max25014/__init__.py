@@ -43,6 +43,7 @@ CHIP = Chip(
     devicetree=devicetree.node,
     pointer=Pointer(caveat="the datasheet promises no auto-increment, which this transfer is taken to use"),
     board_check=BOARD_CHECK,
+    logic="Logic high is 2.1 V to 5 V",
     watcher=Max25014Watcher,
     sampler=Max25014Sampler,
     model=lambda device, clock, seed: Max25014Model(

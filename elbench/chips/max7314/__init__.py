@@ -23,6 +23,7 @@ CHIP = Chip(
     idle_reasons=rules.idle_reasons,
     channel_name=lambda n: f"P{n - 1}",
     pointer=Pointer(following),
+    logic="V+ 2 V to 3.6 V; its pins take 5.5 V",
     watcher=Max7314Watcher,
     model=lambda device, clock, seed: Max7314Model(device.address, clock),
 )

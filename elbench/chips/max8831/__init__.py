@@ -21,6 +21,7 @@ CHIP = Chip(
     rules=rules.rules,
     idle_reasons=rules.idle_reasons,
     figures=figures,
+    logic="Supply its VDD with 3.3 V",
     watcher=Max8831Watcher,
     model=lambda device, clock, seed: Max8831Model(device.address, clock),
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...chips.base import Device
-from ...chips.decoding import field_texts
+from ...chips.decoding import describe
 from ...registers.table import Access
 from .base import Message, Remarks
 
@@ -53,10 +53,7 @@ class Replay:
         return pairs
 
     def describe(self, address: int, value: int) -> str:
-        if address not in self._table.registers:
-            return "update command" if address == self._rules.update else f"register {address:02X}"
-        register = self._table.registers[address]
-        return f"{register.name}: {', '.join(field_texts(self.device, register, value)) or 'clear'}"
+        return describe(self.device, address, value)
 
     def conclusions(self) -> Iterator[str]:
         name = self._device.name

@@ -1,0 +1,143 @@
+"""Takes the manual's pictures. Given a folder, it puts every panel and dialog there, in both themes."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtWidgets import QApplication, QDialog, QToolButton, QWidget
+
+from elbench.files.bench_reader import example
+from elbench.files.export import export
+from elbench.files.wiring import wiring_svg
+from elbench.ui.app import begin, dress
+from elbench.ui.theme import use_theme
+from elbench.ui.window import MainWindow
+
+IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
+IN_THE_MANUAL = ("window", "keypad", "fault", "sweep", "export")
+#: A 1366 x 768 screen, less a title bar and a task bar.
+SIZE = (1366, 700)
+Shots = Iterator[tuple[str, QWidget]]
+
+
+def wait(seconds: float) -> None:
+    loop = QEventLoop()
+    QTimer.singleShot(int(seconds * 1000), loop.quit)
+    loop.exec()
+
+
+def panels(window: Any) -> Shots:
+    for codes in ({"iset": 7}, {"ton2": 20_000, "ton3": 70_000}, {"iset": 9}, {"ton1": 90_000}):
+        wait(2.2)
+        window.editor.edit("backlight", codes)
+    wait(1.5)
+    yield "window", window
+    for name in window.session.document.setup.devices:
+        window.devices.choose(name)
+        yield name, window
+        page = window.centre.page
+        for fold in page.panel.findChildren(QToolButton):
+            fold.click()
+            wait(0.1)
+            page.panel.verticalScrollBar().setValue(10_000)
+            yield f"{name}-unfolded", window
+            fold.click()
+    window.devices.choose("backlight")
+    window.centre.page.tabs.setCurrentIndex(1)
+    window.docks["Bus log"].raise_()
+    yield "registers", window
+    window.centre.page.tabs.setCurrentIndex(0)
+    window.docks["Faults"].raise_()
+
+
+def dialogs(window: Any, folder: Path) -> Shots:
+    tools, script = window.tools, folder / "boot.sh"
+    script.write_text(export(example(), "i2c-tools").text, "utf-8")
+    tools.snapshots.take("Day", "Readable in sunlight")
+    window.editor.edit("backlight", {"iset": 3})
+    tools.snapshots.take("Night", "Matched to the dials")
+    openers = {
+        "sweep": lambda: tools.sweep("backlight"),
+        "board-check": tools.board_check,
+        "snapshots": tools.show_snapshots,
+        "design": lambda: tools.design("backlight"),
+        "export": tools.export,
+        "import": lambda: tools.import_capture(script),
+        "compare": tools.compare,
+        "device": window.edit_current,
+        "details": window.edit_details,
+        "scan": window.bench.scan,
+        "doctor": window.check_connection,
+        "wiring": tools.wiring,
+        "about": tools.about,
+    }
+    for name, opener in openers.items():
+        opener()
+        wait(0.5)
+        dialog = newest_dialog(window)
+        if name in ("sweep", "board-check"):
+            dialog.start.click()
+            wait(2.5)
+        elif name == "design":
+            dialog.choice.setCurrentText("MAX25014: SEPIC stage and compensation")
+        yield name, dialog
+        if name == "device":
+            dialog.tabs.setCurrentIndex(1)
+            yield "limits", dialog
+        dialog.close()
+
+
+def trouble(window: Any) -> Shots:
+    window.session.on_simulator(lambda board: board["backlight"].inject("open", 2))
+    wait(2)
+    yield "fault", window
+    window.faults.details.click()
+    yield "fault-details", (dialog := newest_dialog(window))
+    dialog.close()
+    window.session.all_off()
+    wait(0.5)
+    window.bench.review()
+    yield "review", (dialog := newest_dialog(window))
+    dialog.close()
+    window.session.on_simulator(lambda board: setattr(board, "unplugged", True))
+    window.editor.edit("backlight", {"iset": 1})
+    yield "unplugged", window
+
+
+def newest_dialog(window: QWidget) -> Any:
+    return [dialog for dialog in window.findChildren(QDialog) if dialog.isVisible()][-1]
+
+
+def take(theme: str, folder: Path | None) -> None:
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["ELBENCH_HOME"] = home
+        use_theme(theme)
+        window = MainWindow()
+        window.resize(*SIZE)
+        window.show()
+        begin(window, "sim://")
+        for shots in (panels(window), dialogs(window, Path(home)), trouble(window)):
+            for name, widget in shots:
+                wait(0.4)
+                if folder or name in IN_THE_MANUAL:
+                    widget.grab().save(
+                        str(folder / f"{name}-{theme}.png" if folder else IMAGES / f"{name}.png")
+                    )
+        window.shut_down()
+        window.close()
+
+
+if __name__ == "__main__":
+    dress(application := QApplication([]))
+    if len(sys.argv) > 1:
+        Path(sys.argv[1]).mkdir(parents=True, exist_ok=True)
+        take("light", Path(sys.argv[1]))
+        take("dark", Path(sys.argv[1]))
+    else:
+        IMAGES.mkdir(exist_ok=True)
+        take("light", None)
+        (IMAGES / "wiring.svg").write_text(wiring_svg(example()), "utf-8")

@@ -1,0 +1,77 @@
+"""Compares any two of: this file, the chips, a snapshot, another file."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from elbench.bench.compare import other_differences, setup_differences
+from elbench.chips.setup import Setup
+from elbench.errors import InputError
+from elbench.files.bench_reader import load
+
+from .. import prompts
+from ..session import Session
+from ..widgets.parts import button, note, row
+from .base import Dialog, Listing, combo
+
+
+class CompareDialog(Dialog):
+    def __init__(self, session: Session, parent: QWidget, *snapshots: str) -> None:
+        super().__init__(parent, "Compare")
+        self._session, document = session, session.document
+        self._sources: dict[str, Callable[[], Setup]] = {
+            "This file": lambda: document.setup,
+            "The chips": self._chips,
+        }
+        self._sources |= {
+            f"Snapshot {name}": partial(self._snapshot, name) for name in document.setup.snapshots
+        }
+        chosen = [*(f"Snapshot {name}" for name in snapshots), *self._sources]
+        self.left = combo("left side", self._sources, chosen[0])
+        self.right = combo("right side", self._sources, chosen[1])
+        self.listing, self.summary = Listing("Differences", "Device", "Setting", "Left", "Right"), note()
+        self.other = button("Another file…", self._add_file)
+        self.lay_out(row(self.left, "against", self.right, self.other, None), self.listing, self.summary)
+        self.resize(620, 420)
+        self._shown: object = None
+        self._unknown: list[str] = []
+        for signal in (self.left.currentIndexChanged, self.right.currentIndexChanged, session.changed):
+            signal.connect(self._refresh)
+        self._refresh()
+
+    def _snapshot(self, name: str) -> Setup:
+        return self._session.document.setup.at(name)
+
+    def _chips(self) -> Setup:
+        session = self._session
+        if session.live is None:
+            raise InputError("No adapter is connected")
+        states = {name: session.state(name) for name in session.document.setup.devices}
+        self._unknown = [
+            name for name, state in states.items() if not state or state.stale or not state.codes
+        ]
+        return session.shown_setup
+
+    def _refresh(self) -> None:
+        self._unknown = []
+        rows = []
+        with self.showing_errors():
+            left, right = (self._sources[side.currentText()]() for side in (self.left, self.right))
+            found = [*setup_differences(left, right), *other_differences(left, right)]
+            rows = [(d.device, d.setting, d.left, d.right) for d in found if d.device not in self._unknown]
+        if rows != self._shown:
+            self._shown = rows
+            self.listing.fill(rows)
+        unread = f" Not known, so not compared: {', '.join(self._unknown)}." if self._unknown else ""
+        self.summary.setText("" if self.error.text() else f"Differences: {len(rows) or 'none'}.{unread}")
+
+    def _add_file(self) -> None:
+        if path := prompts.file_to_open(self, "Compare with", prompts.BENCH_FILES):
+            with self._session.reporting():
+                setup, title = load(path), f"File {path.name}"
+                if title not in self._sources:
+                    self.right.addItem(title)
+                self._sources[title] = lambda: setup
+                self.right.setCurrentText(title)
+                self._refresh()

@@ -1,0 +1,59 @@
+"""Firmware for the file's settings, with a preview."""
+
+from PySide6.QtWidgets import QApplication, QWidget
+
+from elbench.files.export import TARGETS, export
+from elbench.files.text import write_atomically
+
+from .. import prompts
+from ..session import Session
+from ..theme import warning_colour
+from ..widgets.parts import Text, button, row
+from .base import Dialog, code_view, combo
+
+
+class ExportDialog(Dialog):
+    def __init__(self, session: Session, parent: QWidget) -> None:
+        super().__init__(parent, "Export to firmware")
+        self._session, self._text = session, ""
+        self.target, self.preview = combo("target", TARGETS), code_view("Preview")
+        self.warnings = Text("", warning_colour, wrap=True)
+        self.copy = button("Copy", lambda: QApplication.clipboard().setText(self._text))
+        self.save = button("Save…", self._save)
+        self.lay_out(
+            row("Export the file's settings as", self.target, None),
+            self.preview,
+            self.warnings,
+            buttons=[self.copy, self.save],
+        )
+        self.resize(860, 560)
+        self.target.currentIndexChanged.connect(self._refresh)
+        session.document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        self._text, warnings = "", list[str]()
+        with self.showing_errors():
+            result = export(self._session.document.setup, self.target.currentText())
+            self._text = result.text
+            if result.warnings:
+                warnings.append(
+                    f"⚠ What this target cannot carry: {len(result.warnings)} items, listed at the top."
+                )
+        if any(
+            self._session.held(each.device) and each.device in self._session.lit()
+            for each in self._session.differences()
+        ):
+            warnings.append("⚠ Lit chips hold other settings than the file. Take from chips exports those.")
+        self.preview.setPlainText(self._text)
+        self.warnings.say("\n".join(warnings))
+        self.copy.setEnabled(bool(self._text))
+        self.save.setEnabled(bool(self._text))
+
+    def _save(self) -> None:
+        if path := prompts.file_to_write(
+            self, "Save the export", "All files (*)", TARGETS[self.target.currentText()]
+        ):
+            with self.showing_errors():
+                write_atomically(path, self._text)
+                self._session.notice.emit(f"Exported to {path}")
