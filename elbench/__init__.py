@@ -1,6 +1,6 @@
 """elbench: a bench tool for five lamp drivers. The public API is what this module exports."""
 
-from .api import connect, scan, simulate
+from .api import connect, diff, export, import_capture, scan, simulate, sweep
 from .bench.bench import Bench
 from .chips.sampling import Sample
 from .chips.setup import Setup
@@ -19,8 +19,12 @@ __all__ = [
     "Sample",
     "Setup",
     "connect",
+    "diff",
+    "export",
+    "import_capture",
     "load",
     "save",
     "scan",
     "simulate",
+    "sweep",
 ]

@@ -1,12 +1,24 @@
 """The entry points for engineers' own scripts."""
 
+from __future__ import annotations
+
+from os import PathLike
+from typing import TYPE_CHECKING
+
 from .adapters.sim import SimAdapter, SimBoard
 from .adapters.urls import SIMULATOR
 from .bench import scan as scanning
 from .bench.bench import Bench
+from .bench.compare import Difference, setup_differences
 from .bench.connection import DEFAULT_SPEED_HZ, open_adapter, simulated_board
+from .bench.sweep import run_sweep
 from .chips.setup import Setup
+from .chips.sweeping import DEFAULT_DWELL, Sweep, plan_sweep
 from .files.bench_reader import example
+
+if TYPE_CHECKING:  # imported when used, which keeps the start quick
+    from .files.capture import Imported
+    from .files.export import Export
 
 
 def connect(
@@ -34,3 +46,40 @@ def scan(
     setup = setup or (example() if adapter == SIMULATOR else Setup())
     with connect(setup, adapter, speed_hz=speed_hz) as bench:
         return scanning.scan(bench.adapter)
+
+
+def diff(left: Setup, right: Setup) -> list[Difference]:
+    """The settings that differ, in units."""
+    return setup_differences(left, right)
+
+
+def export(setup: Setup, target: str) -> Export:
+    """Firmware for the setup, as `text`, with `warnings` for what the target cannot carry."""
+    from .files.export import export as render
+
+    return render(setup, target)
+
+
+def import_capture(
+    path: str | PathLike[str], chip: str | None = None, address: int | None = None
+) -> Imported:
+    """The `setup` that a dump, script or capture amounts to, with `notes` on it."""
+    from .files.capture import import_capture as read
+
+    return read(path, chip, address)
+
+
+def sweep(
+    bench: Bench,
+    device: str,
+    setting: str,
+    start: object,
+    end: object,
+    *,
+    step: str | None = None,
+    dwell: str = DEFAULT_DWELL,
+) -> Sweep:
+    """Step a setting through a range and put it back. It gives `points`, and `stopped` after a fault."""
+    planned = plan_sweep(bench.read(device).devices[device], setting, start, end, step, dwell)
+    run_sweep(bench, planned)
+    return planned

@@ -31,8 +31,8 @@ def _field_row(device: Device, register: Register, field: Field) -> str:
     name = f"`{field.name}`" + (f" ({field.label})" if field.label else "")
     remarks = [field.help, *["Changes only while off"] * field.only_while_off]
     remarks += ["Set by a pin"] * (field.access is Access.PIN)
-    values = _values(device.scale(field.name))
-    return f"| {register.address:02X} | {bits} | {name} | {values} | {device.text(field.name)} | {'. '.join(remarks)} |"
+    cells = (name, _values(device.scale(field.name)), device.text(field.name), ". ".join(remarks))
+    return f"| {register.address:02X} | {bits} | {' | '.join(cells)} |"
 
 
 def _section(chip: Chip) -> Iterator[str]:
