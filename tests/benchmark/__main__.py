@@ -9,7 +9,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1]))
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from benchmark import bus, drawing, processes, recordings
+from benchmark import bus, drawing, processes, reading
 
 PARTS = {
     "memory": processes.memory,  # first: a child starts with its parent's peak
@@ -18,7 +18,8 @@ PARTS = {
     "latency": bus.latency,
     "frame": drawing.frames,
     "start": processes.start,
-    "load": recordings.loading,
+    "load": reading.recordings,
+    "import": reading.captures,
 }
 
 with tempfile.TemporaryDirectory() as home:

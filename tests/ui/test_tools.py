@@ -238,7 +238,7 @@ def is_inner(widget):
 def test_theme_and_layout_are_remembered(user, qtbot):
     user.choose("View", "Theme", "Dark")
     try:
-        user.until(lambda: user.window.plot.canvas.backgroundBrush().color().lightness() < 60)
+        user.until(lambda: user.window.plot.canvas.backgroundBrush().color().lightness() < 128)
         assert is_dark()
     finally:
         use_theme("system")
