@@ -58,11 +58,16 @@ class BenchActions:
     def may_let_go(self, names: Iterable[str]) -> bool:
         """Asks about those of the devices that may be lit. Off is the default."""
         session, names = self._session, list(names)
-        lit = [name for name in names if name in session.lit()]
+        # A chip whose state is not known may hold the file's settings, from an earlier apply.
+        unknown = [name for name in names if session.reaches(name) and not session.held(name)]
+        lit = [n for n in names if n in session.lit() or (n in unknown and session.shown(n).outputs_on)]
         if not lit:
             return True
         choice = prompts.ask(
-            self._window, f"Outputs are on: {', '.join(lit)}. Turn them off first?", _TURN_OFF, _LEAVE_ON
+            self._window,
+            f"Outputs are on, or may be: {', '.join(lit)}. Turn them off first?",
+            _TURN_OFF,
+            _LEAVE_ON,
         )
         if choice != _TURN_OFF:
             return choice is not None

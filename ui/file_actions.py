@@ -43,7 +43,7 @@ class FileActions:
             return False
         self._document.open(setup, path, unsaved=unsaved)
         if setup.rounded:
-            session.notice.emit(f"Rounded to the nearest step: {'; '.join(setup.rounded)}")
+            session.notice.emit("; ".join(setup.rounded))
         if session.url:
             session.run(lambda bench: None, lambda _: self._bench.review() if session.differences() else None)
         return True

@@ -35,7 +35,7 @@ class Setup:
     trips: Trips = Trips()
     #: Legal settings that will not do what they seem to, found when the file was read.
     warnings: tuple[str, ...] = field(default=(), compare=False)
-    #: Values that fell between two steps, with the value reached.
+    #: What was not taken as it stood: values between two steps, and an encoding that had to be guessed.
     rounded: tuple[str, ...] = field(default=(), compare=False)
     #: The text that it was read from, whose comments and spelling a save keeps.
     source: str = field(default="", compare=False, repr=False)

@@ -1,10 +1,9 @@
-"""What the commands share: options, exit statuses, and opening a bench."""
+"""What the commands share: options, output, and opening a bench."""
 
 import json
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from enum import IntEnum, StrEnum
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -17,14 +16,9 @@ from ..errors import InputError
 from ..files.bench_reader import load
 from ..files.fault_files import FaultJournal
 from ..files.text import write_atomically
+from .status import say
 
 _SOFT_START_SECONDS = 0.8
-
-
-class Status(IntEnum):
-    FOUND = 1
-    BAD_INPUT = 2
-    HARDWARE = 3
 
 
 class Speed(StrEnum):
@@ -53,11 +47,6 @@ Output = Annotated[
 ]
 ApplyFirst = Annotated[bool, typer.Option("--apply", help="Apply the file first.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-
-
-def say(message: str) -> None:
-    """Messages go to stderr, so that stdout holds only results."""
-    print(message, file=sys.stderr)
 
 
 def print_json(value: object) -> None:

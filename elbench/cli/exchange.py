@@ -18,14 +18,13 @@ from .common import (
     Force,
     Output,
     Speed,
-    Status,
     emit,
     load_and_report,
     open_bench,
     print_json,
     refuse_to_overwrite,
-    say,
 )
+from .status import Status, say
 
 
 def export(

@@ -11,7 +11,8 @@ from ..adapters.urls import SIMULATOR
 from ..bench.scan import NOTHING_ANSWERS
 from ..chips.setup import Setup
 from ..files.bench_reader import example, load
-from .common import AdapterUrl, AsJson, BusSpeed, Force, Speed, Status, print_json, say
+from .common import AdapterUrl, AsJson, BusSpeed, Force, Speed, print_json
+from .status import Status, say
 
 
 def scan(

@@ -2,81 +2,26 @@
 
 import io
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
 
-import typer
-
-from .. import __version__
 from ..errors import ElbenchError, HardwareError
-from ..registers.units import did_you_mean
-from . import exchange, finding, paperwork, settings, tuning, watching, window
-from .common import Status, say
-
-COMMANDS: dict[str, Callable[..., None]] = {
-    "window": window.window,
-    "scan": finding.scan,
-    "check": settings.check,
-    "apply": settings.apply,
-    "read": settings.read,
-    "monitor": watching.monitor,
-    "off": settings.off,
-    "faults": watching.faults,
-    "export": exchange.export,
-    "import": exchange.import_,
-    "diff": exchange.diff,
-    "sweep": tuning.sweep,
-    "board-check": tuning.board_check,
-    "design": paperwork.design,
-    "report": paperwork.report,
-    "doctor": finding.doctor,
-}
-
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _name, _command in COMMANDS.items():
-    app.command(_name)(_command)
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"elbench {__version__}")
-        raise typer.Exit
-
-
-@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
-def _root(
-    version: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True)] = False,
-) -> None:
-    """Tune, program and inspect lamp drivers. Without a command, opens the window.
-
-    Exit status: 0 done; 1 faults or differences found; 2 bad input; 3 adapter, bus or verify failure.
-    """
-
-
-def _with_command_first(arguments: list[str]) -> list[str]:
-    """Allows `elbench FILE`, and `elbench -a URL scan`."""
-    lead = 0
-    if arguments[:1] in (["-a"], ["--adapter"]):
-        lead = 2
-    elif arguments and arguments[0].startswith("--adapter="):
-        lead = 1
-    word = arguments[lead] if len(arguments) > lead else ""
-    if word in COMMANDS:
-        return [word, *arguments[:lead], *arguments[lead + 1 :]]
-    if word in ("-h", "--help", "--version"):
-        return [word]
-    if word.replace("-", "").isalpha() and word[0] != "-" and not Path(word).exists():
-        raise ElbenchError(f"{word} is neither a command nor a file{did_you_mean(word, COMMANDS)}")
-    return ["window", *arguments]
+from .status import Status, say
+from .window import open_window
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a redirected Windows stream has no Ω
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        app(_with_command_first(list(sys.argv[1:] if arguments is None else arguments)), prog_name="elbench")
+        # A double click needs no parser, which takes a fifth of a second to set up.
+        if not words or (len(words) == 1 and words[0].endswith(".toml") and not words[0].startswith("-")):
+            sys.exit(open_window(Path(words[0]) if words else None, None))
+        from .commands import run
+
+        run(words)
     except ElbenchError as error:
         say(str(error))
         sys.exit(Status.HARDWARE if isinstance(error, HardwareError) else Status.BAD_INPUT)

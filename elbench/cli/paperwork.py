@@ -26,8 +26,8 @@ from .common import (
     print_json,
     print_table,
     refuse_to_overwrite,
-    say,
 )
+from .status import say
 
 
 def design(

@@ -22,8 +22,8 @@ from .common import (
     load_and_report,
     open_bench,
     print_json,
-    say,
 )
+from .status import say
 
 
 def _contents(device: Device) -> dict[str, object]:

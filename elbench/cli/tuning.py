@@ -27,13 +27,12 @@ from .common import (
     BusSpeed,
     Force,
     Speed,
-    Status,
     apply_for_measuring,
     open_bench,
     print_table,
     refuse_to_overwrite,
-    say,
 )
+from .status import Status, say
 
 
 def sweep(

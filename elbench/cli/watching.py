@@ -21,12 +21,11 @@ from .common import (
     BusSpeed,
     Force,
     Speed,
-    Status,
     open_bench,
     print_json,
     refuse_to_overwrite,
-    say,
 )
+from .status import Status, say
 
 
 def _describe(record: FaultRecord) -> str:

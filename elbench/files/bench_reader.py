@@ -13,7 +13,7 @@ from ..registers.scales import FLAG
 from ..registers.units import BadValueError, parse_quantity
 from .device_entry import Findings, one_of, read_device
 from .snapshot_entries import read_snapshots
-from .text import read_text
+from .text import read_text, read_text_and_encoding
 from .toml_source import KeyPath, TomlSource
 
 FORMAT = 1
@@ -29,7 +29,14 @@ class NewerFormatError(InputError):
 
 def load(path: str | PathLike[str]) -> Setup:
     """Read a bench file. Raises InputError, with file, line, setting and cause of each error."""
-    return loads(read_text(Path(path), MOST_BYTES), str(path))
+    text, encoding = read_text_and_encoding(Path(path), MOST_BYTES)
+    setup = loads(text, str(path))
+    if encoding.startswith("utf"):
+        return setup
+    guess = (
+        f"{path} is not UTF-8, and is read as {encoding}. If its text looks wrong, convert it before saving"
+    )
+    return replace(setup, rounded=(guess, *setup.rounded))
 
 
 def load_wiring(path: str | PathLike[str]) -> tuple[Setup, InputError | None]:

@@ -104,7 +104,7 @@ def _add(recording: Recording, header: list[str], chunk: list[Row], path: Path) 
         values[:, column] = numbers(name)
     refuse(np.flatnonzero(~np.isfinite(times)), "time_s is missing")
     refuse(np.flatnonzero((np.abs(values) > 1e9).any(axis=1)), "a reading is far too large")
-    devices = cells("device")
+    devices = [cell.strip() for cell in cells("device")]
     for device in dict.fromkeys(devices):
         own = np.flatnonzero([each == device for each in devices])
         history = recording.devices.setdefault(from_spreadsheet(device), History())
@@ -116,5 +116,5 @@ def _add(recording: Recording, header: list[str], chunk: list[Row], path: Path) 
 def _number(cell: str, name: str, path: Path, row: Row) -> float:
     try:
         return decimal(cell) if cell.strip() else np.nan
-    except ValueError:
-        raise InputError(f"{path}:{row[0]}: {name} = {cell[:40]!r} is not a number") from None
+    except ValueError as error:
+        raise InputError(f"{path}:{row[0]}: {name} = {error}") from None

@@ -42,7 +42,10 @@ def rows_after(
 
 def decimal(cell: str) -> float:
     """A number with either decimal mark. Where it has both, the first groups thousands. Raises ValueError."""
-    cell = "".join(cell.split())
+    typed, cell = cell, "".join(cell.split())
     if "," in cell and "." in cell:
         cell = cell.replace("," if cell.index(",") < cell.index(".") else ".", "")
-    return float(cell.replace(",", "."))
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:
+        raise ValueError(f"{typed[:40]!r} is not a number") from None

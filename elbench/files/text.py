@@ -21,6 +21,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_OTHER_PAGES = ("cp1253", "cp932", "gbk", "cp949")
 
 
 def _encodings(data: bytes) -> list[str]:
@@ -31,9 +32,9 @@ def _encodings(data: bytes) -> list[str]:
     if head.count(0) > len(head) // 4:
         return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
     legacy = [locale.getencoding()] if sys.platform == "win32" else []
-    # Of the Windows code pages only the Greek one has an omega, where the Western one has U-grave.
-    greek = ["cp1253"] if b"k\xd9" in data or b' \xd9"' in data else []
-    return ["utf-8", *legacy, *greek, "cp1252"]
+    # A resistor's value gives away the code pages that have an omega.
+    omega = [page for page in _OTHER_PAGES if any(sign.encode(page) in data for sign in ("kΩ", ' Ω"'))]
+    return ["utf-8", *legacy, *omega, "cp1252", *_OTHER_PAGES[1:]]
 
 
 def _encoding_of(data: bytes, name: str, *, whole: bool) -> str:
@@ -44,10 +45,6 @@ def _encoding_of(data: bytes, name: str, *, whole: bool) -> str:
             ):
                 return encoding
     raise InputError(f"{name}: this is not a text file; save it as UTF-8")
-
-
-def decode(data: bytes, name: str) -> str:
-    return data.decode(_encoding_of(data, name, whole=True)).lstrip("\ufeff")
 
 
 @contextmanager
@@ -63,6 +60,10 @@ def open_text(path: Path) -> Iterator[TextIO]:
 
 
 def read_text(path: Path, most_bytes: int) -> str:
+    return read_text_and_encoding(path, most_bytes)[0]
+
+
+def read_text_and_encoding(path: Path, most_bytes: int) -> tuple[str, str]:
     try:
         with path.open("rb") as file:
             data = b"" if os.fstat(file.fileno()).st_size > most_bytes else file.read(most_bytes + 1)
@@ -71,7 +72,8 @@ def read_text(path: Path, most_bytes: int) -> str:
         raise InputError(f"{path}: cannot read it: {error.strerror}") from error
     if too_large:
         raise InputError(f"{path}: it is larger than {most_bytes >> 20} MiB, the most that is read")
-    return decode(data, str(path))
+    encoding = _encoding_of(data, str(path), whole=True)
+    return data.decode(encoding).lstrip("\ufeff"), encoding
 
 
 def unix_lines(text: str) -> str:

@@ -14,6 +14,7 @@ from benchmark import bus, drawing, processes, reading
 PARTS = {
     "memory": processes.memory,  # first: a child starts with its parent's peak
     "sampling": bus.sampling,
+    "wall-clock": processes.wall_clock,
     "apply": bus.applying,
     "latency": bus.latency,
     "frame": drawing.frames,

@@ -1,7 +1,6 @@
 """Bus figures, in the modelled time of the USB emulation. The baseline is pyftdi's I2cController."""
 
 import random
-import time
 from contextlib import contextmanager
 from functools import partial
 
@@ -92,17 +91,6 @@ def sampling():
         rate = len(worker.outbox.samples) / 4
     yield "the same in the window, watching five chips", "", f"{rate:.0f}/s", "91/s", rate >= 0.9 * 101.5
     yield "sample rate at 1634 Hz", "", f"{own_sampling('1634 Hz')[0]:.0f}/s", "", None
-    with elbench.connect(backlight("203 Hz"), "sim://") as bench:
-        bench.apply()
-        cpu = time.process_time()
-        count = sum(len(bench.sample(more=True)) for _ in range(200))
-        yield (
-            "processor time a sample, simulator included",
-            "",
-            f"{(time.process_time() - cpu) / count * 1e3:.2f} ms",
-            "",
-            None,
-        )
 
 
 def applying():

@@ -53,6 +53,24 @@ for n in range(5):
 application.processEvents()
 report()
 """
+COUNTING = """
+import os
+from PySide6.QtCore import QTimer
+def then(window):
+    def report():
+        history = window.traces.histories["backlight"]
+        recent = history.samples(history.last_time - 5, history.last_time)
+        print(sum(len(times) for times, _ in recent) / 5, flush=True)
+        os._exit(0)
+    QTimer.singleShot(12_000, report)
+"""
+ALONE = """
+import elbench
+from elbench.files.bench_reader import example
+with elbench.connect(example(), "sim://") as bench:
+    bench.apply()
+    print(sum(sample.time_s > 2 for sample in bench.monitor(seconds=7)) / 5)
+"""
 
 
 def _python(code):
@@ -85,3 +103,15 @@ def memory():
     if sys.platform != "win32":
         plain, own = float(_python(PEAK + BARE + A_DAY_IN_ARRAYS)), float(_python(PEAK + A_DAY + WINDOW))
         yield "peak memory with 24 h at 100/s", f"{plain:.0f} MB", f"{own:.0f} MB", "400 MB", own < 400
+
+
+def wall_clock():
+    """Whether Python and the drawing hold the sampling up. The simulator takes no wire time."""
+    alone, own = float(_python(ALONE)), float(_python(COUNTING + WINDOW))
+    yield (
+        "wall-clock rate on the simulator, while plotting",
+        f"{alone:.0f}/s with no window",
+        f"{own:.0f}/s",
+        "91/s",
+        own >= 91,
+    )

@@ -41,6 +41,7 @@ def test_rounding_stays_below_a_limit():
         TEXT.encode("utf-16-le"),
         TEXT.encode("utf-16-be"),
         TEXT.encode("cp1253"),
+        TEXT.replace("µ", "u").replace("The EL", "表示").encode("cp932"),
         TEXT.replace("Ω", "ohm").encode("cp1252"),
         TEXT.replace("\n", "\r\n").encode(),
         TEXT.replace("\n", "\r").encode(),

@@ -121,8 +121,9 @@ def test_each_format_is_detected_however_it_was_saved(take, text, saving):
         "6F 03 04\n6f 12 03  SETTING\n6F 02 37",
         "Address;Register;Value\n111;3;4\n\n111;18;3\n111;2;55",
         "{0x6F, 0x03, 0x04}, // mode\n{0x6F, 0x12, 0b00000011},\n{0x6F, 02h, 37h},",
+        'Name,Value (hex),Register,Device address\nIMODE,4,3,6f\nSETTING,3,12,6f\n"ISET, on",37,2,6f',
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_variants(take, text):
     assert_is_linux_setup(take(text))
@@ -223,12 +224,13 @@ def test_a_bench_lends_its_board_values(take):
         ("i2ctransfer -y 1 w3@0x69 2 0x37\n", {}, "in.txt:1: w3@0x69 has only 2 bytes"),
         ("     0,8  1,9  2,a\n00: 0024 1b00 081b\n", {}, "word mode"),
         ("i2cset -y 1 0x50 0 1\n", {}, "no settings of a chip"),
+        (LOGIC2.replace("true", "yes", 1), {}, "in.txt:3: 'yes' is neither true nor false"),
         ("hello\n", {}, "format is not known"),
         ("", {}, "format is not known"),
         (CLUSTER.read_text("utf-8"), {}, "bench file already"),
         ("x" * 100_000, {}, "a line is over"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_errors(take, content, options, words):
     with pytest.raises(InputError, match=words.replace("?", r"\?")):

@@ -8,6 +8,7 @@ from elbench.ui.dialogs.bench_details import BenchDetails
 from elbench.ui.dialogs.fault_details import FaultDetails
 from elbench.ui.docks.devices import status
 from elbench.ui.widgets.channels import ChannelHeading
+from support.benches import cluster
 
 
 def test_the_button_and_esc_turn_everything_off(running):
@@ -122,6 +123,12 @@ def test_closing_with_outputs_on_asks_and_off_is_the_default(running, answer, cl
     running.will_answer(answer)
     assert running.window.close() == closed
     assert sum(bool(part.model.lit()) for part in running.board.parts.values()) == still_lit
+
+
+def test_closing_asks_about_a_write_only_chip_whose_state_is_unknown(user):
+    user.start(cluster(), applied=False)
+    user.will_answer("Cancel")
+    assert (user.window.close(), "may be: logo." in user.questions[0]) == (False, True)
 
 
 def test_closing_stays_open_by_default_when_off_is_not_confirmed(running):

@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QCheckBox, QWidget
+from PySide6.QtWidgets import QApplication, QCheckBox, QLineEdit, QWidget
 
 from elbench.chips import CHIPS
 from elbench.ui.dialogs.latch_check import LatchCheck
@@ -180,6 +180,15 @@ class TestRegisterView:
         page = running.window.centre.page
         page.tabs.setCurrentWidget(page.registers)
         return page.registers
+
+    def test_typing_survives_a_refresh(self, running, table):
+        table.editItem(table.item(2, HEX))
+        editor = table.findChild(QLineEdit)
+        QTest.keyClicks(editor, "7")
+        running.on_board(lambda board: board["keypad"].registers.update({0x02: 0x11}))
+        running.until(running.session.differences)
+        QTest.keyClicks(editor, "3\r")
+        assert running.register("keypad", 0x02) == 0x73
 
     def test_hex_and_bits(self, running, table):
         table.item(7, HEX).setText("0xf0")

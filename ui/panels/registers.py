@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
+from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from elbench.chips.decoding import field_texts
 from elbench.registers.table import Register
@@ -79,8 +79,14 @@ class RegisterView(QTableWidget):
         super().showEvent(event)
         self.refresh()
 
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        super().closeEditor(editor, hint)
+        self.refresh()
+
     def refresh(self) -> None:
-        if not self.isVisible():
+        if (
+            not self.isVisible() or self.state() == QTableWidget.State.EditingState
+        ):  # or typing is overwritten
             return
         view, normal = self._view, self.palette().text().color()
         with QSignalBlocker(self):

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ..device_view import DeviceView
 from ..theme import channel_colour, fault_colour
+from .controls import Control
 from .parts import Text, tip
 
 
@@ -53,6 +54,8 @@ class Channels(QGridLayout):
         for index, channel in enumerate(self._channels):
             if widget := make(channel):
                 self.addWidget(widget, self._rows, index + 1)
+                if centred and isinstance(widget, Control):  # balances the room for its mark
+                    widget.setContentsMargins(widget.mark.width() + 5, 0, 0, 0)
                 if centred:
                     self.setAlignment(widget, Qt.AlignmentFlag.AlignHCenter)
         self.setRowStretch(self._rows, int(grows))

@@ -10,7 +10,9 @@ from .base import Capture, Lines, Message, byte
 
 _LOGIC1 = ("time [s]", "packet id", "address", "data", "read/write", "ack/nak")
 _LOGIC2 = ("type", "ack", "address", "read", "data")
-_TRUE = ("true", "1", "wahr", "vrai", "verdadero", "vero", "waar")  # as spreadsheets translate it
+# As spreadsheets translate them, too.
+_TRUTHS = dict.fromkeys(("true", "1", "wahr", "vrai", "verdadero", "vero", "waar"), True)
+_TRUTHS |= dict.fromkeys(("false", "0", "falsch", "faux", "falso", "onwaar"), False)
 _SIGROK = re.compile(
     r"(?:\d+-\d+\s+)?(?:[\w-]+:\s+)?(?:[\w-]+:\s+)?\"?"
     r"(start repeat|start|stop|n?ack|(?:address|data) (?:read|write))(?::\s*(\w+))?\"?\s*$",
@@ -36,6 +38,12 @@ def _value(cell: str) -> int:
     if match := re.search(r"\((0x\w+)\)", cell):
         return byte(match[1])
     return byte(cell.strip("' "), 10)
+
+
+def _truth(cell: str) -> bool:
+    if cell.lower() not in _TRUTHS:
+        raise ValueError(f"{cell[:40]!r} is neither true nor false")
+    return _TRUTHS[cell.lower()]
 
 
 def _rows(lines: Lines, capture: Capture, names: tuple[str, ...]) -> Iterator[tuple[int, list[str]]]:
@@ -84,14 +92,12 @@ def read_logic2(lines: Lines, capture: Capture) -> None:
                 case "stop":
                     message, busy = None, False
                 case "address":
-                    message = Message(
-                        line, _value(address), read.lower() in _TRUE, [], answer.lower() in _TRUE, repeated
-                    )
+                    message = Message(line, _value(address), _truth(read), [], _truth(answer), repeated)
                     capture.messages.append(message)
                     repeated = None
                 case "data" if message:
                     message.data.append(_value(data))
-                    message.acknowledged &= message.read or answer.lower() in _TRUE
+                    message.acknowledged &= message.read or _truth(answer)
                 case _:
                     capture.remarks.add("A row that belongs to no I2C transfer is skipped", line)
         except ValueError as error:
