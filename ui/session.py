@@ -28,7 +28,7 @@ from .document import Document
 from .worker import Live, Worker
 
 T = TypeVar("T")
-_FRAME_MS = 33
+FRAME_MS = 33
 _log = logging.getLogger(__name__)
 
 
@@ -73,7 +73,7 @@ class Session(QObject):
         self._pending: dict[str, dict[str, int]] = {}
         self.document.restructured.connect(self._configure)
         self.document.changed.connect(self.changed)
-        self._timer = QTimer(self, interval=_FRAME_MS)
+        self._timer = QTimer(self, interval=FRAME_MS)
         self._timer.timeout.connect(self.collect)
         self._timer.start()
         self.worker.start()

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy, QToolButton, QWid
 
 from elbench.files.history import AVERAGED, BSTMON, ON_TIME, VBOOST, History, mismatch_percent, values_of
 
+from ..session import FRAME_MS
 from ..theme import quiet_colour
 from ..widgets.controls import Combo
 from ..widgets.parts import Text, column, row, tip
@@ -76,7 +77,7 @@ class LivePlot(QWidget):
         self.canvas.moved_by_hand.connect(lambda: self.pause.setChecked(True))
         self.canvas.pointed.connect(self._point)
         self.session.document.restructured.connect(self._list_devices)
-        traces.advanced.connect(self.refresh)
+        traces.advanced.connect(self._next_frame)
         self._list_devices()
 
     def _option(self, text: str, checked: bool = False) -> QAction:
@@ -109,9 +110,18 @@ class LivePlot(QWidget):
         """Show a recording behind the live trace, beginning at `start`."""
         self.scene.overlay, self.scene.overlay_shift = history, start - history.first_time if history else 0.0
 
+    def _next_frame(self) -> None:
+        """A running trace is redrawn once it has moved two pixels or so, which spares the processor."""
+        self._frame += 1
+        start, end = self.canvas.span
+        two_pixels_ms = 2000 * (end - start) / max(self.canvas.width(), 1)
+        every = 1 if self.pause.isChecked() else min(math.ceil(two_pixels_ms / FRAME_MS), _FRAMES_A_READOUT)
+        if self.isVisible() and self._frame % every == 0:
+            self.refresh()
+        if self.isVisible() and self._frame % _FRAMES_A_READOUT == 0:
+            self.show_figures()
+
     def refresh(self) -> None:
-        if not self.isVisible():
-            return
         scene, history = self.scene, self.traces.histories[self.name]
         drives, averaged = (
             self.traces.drives(self.name) if self.name else [],
@@ -141,9 +151,6 @@ class LivePlot(QWidget):
             self.canvas.name_axes(_AXES[self.current.currentData()], voltage)
             self.readouts.names[4].setText(voltage)
             self.canvas.draw(scene)
-        self._frame += 1
-        if self._frame % _FRAMES_A_READOUT == 0:
-            self.show_figures()
 
     def show_figures(self) -> None:
         sample, state, columns = (
