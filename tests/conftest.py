@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import settings
 
-from elbench.adapters.clock import ManualClock
 from elbench.bench.connection import simulated_board
 from elbench.cli.main import main
 from support.benches import cluster
+from support.clocks import ManualClock
 from support.ftdi_usb import FtdiChip, plugged_in
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"

@@ -43,6 +43,7 @@ class Editor(QObject):
         self._lit_at: dict[str, int] = {}
         session.applied.connect(lambda: self._lit_at.update(dict.fromkeys(self._devices, session.halts)))
         session.document.opened.connect(self.history.clear)
+        session.document.opened.connect(self._lit_at.clear)
         session.document.restructured.connect(self._forget_what_no_longer_fits)
 
     def edit(self, name: str, codes: Codes, gesture: object = None) -> None:
@@ -62,13 +63,8 @@ class Editor(QObject):
         for name, codes in settings.items():
             filed = self.session.document.setup.devices[name]
             check_change(filed, filed.changed(codes))
-        self._push(
-            label,
-            settings,
-            settings,
-            None,
-            [n for n in settings if self._lit_at.get(n) == self.session.halts],
-        )
+        may_light = [name for name in settings if self._lit_at.get(name) == self.session.halts]
+        self._push(label, settings, settings, None, may_light)
 
     def take_from_chips(self, names: Iterable[str] = ()) -> None:
         """Raises InputError where a chip holds something that the file may not."""
@@ -80,14 +76,10 @@ class Editor(QObject):
     def _for_file(self, shown: Device, codes: Codes) -> Codes:
         """The edit alone; or where that does not go with the rest of the file, all that is shown."""
         filed = self.session.document.setup.devices[shown.name]
-        return next(
-            (
-                each
-                for each in (codes, {**shown.codes, **codes})
-                if {*errors(filed.changed(each))} <= {*errors(filed)}
-            ),
-            {},
-        )
+        for candidate in (codes, {**shown.codes, **codes}):
+            if {*errors(filed.changed(candidate))} <= {*errors(filed)}:
+                return candidate
+        return {}
 
     def _push(
         self, label: str, filed: ByDevice, sent: ByDevice, gesture: object, may_light: Sequence[str]

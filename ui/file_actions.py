@@ -58,9 +58,7 @@ class FileActions:
 
     def _save_to(self, path: Path) -> bool:
         session, choice = self._session, "The file's"
-        # A chip that is merely off says nothing about what the user wants saved.
-        differing = [d for d in session.differences() if d.device in session.lit() and session.held(d.device)]
-        if differing:
+        if differing := session.lit_differences():
             listed = "\n".join(
                 f"{d.device}.{d.setting}: chip {d.left}, file {d.right}" for d in differing[:6]
             )

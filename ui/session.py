@@ -1,4 +1,4 @@
-"""The open bench and its connection, as the window sees them. Nothing here touches the bus."""
+"""The window's side of the connection: it hands work to the worker, and tells what came of it."""
 
 import logging
 from collections import deque
@@ -8,23 +8,20 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QTimer, Signal
 
 from elbench.adapters.base import Adapter
 from elbench.adapters.sim import SimAdapter, SimBoard
 from elbench.adapters.urls import SIMULATOR
 from elbench.bench.bench import Bench
-from elbench.bench.compare import Difference, setting_differences
 from elbench.bench.connection import DEFAULT_SPEED_HZ, open_adapter, populate
-from elbench.bench.link import DeviceState
 from elbench.bench.trips import TRIP
-from elbench.chips.base import Device
 from elbench.chips.fault_record import FaultRecord
 from elbench.chips.setup import Setup
 from elbench.errors import ElbenchError, InputError, PreemptedError
 from elbench.registers.table import Codes
 
-from .document import Document
+from .shown import ShownBench
 from .worker import Live, Worker
 
 T = TypeVar("T")
@@ -32,9 +29,7 @@ FRAME_MS = 33
 _log = logging.getLogger(__name__)
 
 
-class Session(QObject):
-    #: What the window shows of a device, or of the connection, may be different now.
-    changed = Signal()
+class Session(ShownBench):
     #: Once a frame, with the samples since the last one.
     sampled = Signal(object)
     traffic = Signal(object)
@@ -55,9 +50,7 @@ class Session(QObject):
 
     def __init__(self) -> None:
         super().__init__()
-        self.document = Document()
         self.worker = Worker()
-        self.live: Live | None = None
         self.url: str | None = None
         self.speed_hz = DEFAULT_SPEED_HZ
         self.force = self.closed = False
@@ -70,7 +63,6 @@ class Session(QObject):
         self.halts = 0
         #: The simulator's board outlives a connection, as a real one does. Only the worker touches it.
         self._board = SimBoard()
-        self._pending: dict[str, dict[str, int]] = {}
         self.document.restructured.connect(self._configure)
         self.document.changed.connect(self.changed)
         self._timer = QTimer(self, interval=FRAME_MS)
@@ -98,56 +90,6 @@ class Session(QObject):
             yield
         except ElbenchError as error:
             self.conclude(error)
-
-    def state(self, name: str) -> DeviceState | None:
-        """None while the device is not on a connected bench."""
-        known = self.live and self.live.setup.devices.get(name)
-        filed = self.document.setup.devices.get(name)
-        if self.live and known and filed and (known.chip, known.address) == (filed.chip, filed.address):
-            return self.live.states[name]
-        return None
-
-    def reaches(self, name: str) -> bool:
-        state = self.state(name)
-        return state is not None and not state.unavailable
-
-    def pending(self, name: str) -> Codes:
-        return self._pending.get(name, {})
-
-    def held(self, name: str) -> Device | None:
-        """The device as its chip was last read, or sent."""
-        state = self.state(name)
-        if state is None or state.codes is None or self.live is None:
-            return None
-        filed = self.document.setup.devices[name]
-        pins = {role: pin for role, pin in filed.pins.items() if pin in self.live.pins}
-        return replace(filed.changed(state.codes), pins=pins)
-
-    def shown(self, name: str) -> Device:
-        """What the controls show: the chip where it is known, and otherwise the file."""
-        return (self.held(name) or self.document.setup.devices[name]).changed(self.pending(name))
-
-    @property
-    def shown_setup(self) -> Setup:
-        setup = self.document.setup
-        return replace(setup, devices={name: self.shown(name) for name in setup.devices})
-
-    def differences(self) -> list[Difference]:
-        """The chips on the left, the file on the right."""
-        found = []
-        for name, filed in self.document.setup.devices.items():
-            if self.held(name):
-                found += setting_differences(self.shown(name), filed)
-            elif self.reaches(name) and not filed.chip.readable and not self.pending(name):
-                found += [
-                    Difference(name, setting, "unknown", filed.text(setting)) for setting in filed.codes
-                ]
-        return found
-
-    def lit(self) -> list[str]:
-        """The devices that are known to have an output on."""
-        sent = [name for name in self.document.setup.devices if self.held(name) or self.pending(name)]
-        return [name for name in sent if self.shown(name).outputs_on]
 
     def connect_to(self, url: str, then: Callable[[], None] | None = None) -> None:
         def opener(setup: Setup) -> Adapter:
@@ -218,10 +160,8 @@ class Session(QObject):
         self.run(lambda bench: bench.set_without_lighting(name, codes), sent)
 
     def apply(self) -> None:
-        setup, names = (
-            self.document.setup,
-            [name for name in self.document.setup.devices if self.reaches(name)],
-        )
+        setup = self.document.setup
+        names = [name for name in setup.devices if self.reaches(name)]
 
         def work(bench: Bench) -> None:
             bench.configure(setup)
@@ -235,7 +175,9 @@ class Session(QObject):
         if self.url is None:
             self.problem.emit("No adapter is connected, so nothing could be turned off")
             return
-        self.worker.all_off(partial(self.conclude, then=lambda _: self.notice.emit("All outputs are off")))
+        blind = ", ".join(n for n, device in self.document.setup.devices.items() if not device.chip.readable)
+        done = "All off is confirmed" + f", except on {blind}, where it can only be sent" * bool(blind)
+        self.worker.all_off(partial(self.conclude, then=lambda _: self.notice.emit(done)))
         self.halts += 1
         self.halted.emit()
 

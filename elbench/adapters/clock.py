@@ -14,16 +14,3 @@ class Clock:
         # Event.wait is only good to 15 ms on Windows; time.sleep is precise everywhere.
         while (left := end - self.now()) > 0 and not (wake and wake.is_set()):
             time.sleep(min(left, 0.001 if wake else left))
-
-
-class ManualClock(Clock):
-    """Moves only when it is slept on."""
-
-    def __init__(self) -> None:
-        self._now = 0.0
-
-    def now(self) -> float:
-        return self._now
-
-    def sleep(self, seconds: float, wake: Event | None = None) -> None:
-        self._now += max(seconds, 1e-9)

@@ -95,7 +95,7 @@ class Bench:
             self.runner.run({name: link.wake() for name, link in self._links.items()})
 
     def reconnect(self, adapter: Adapter) -> None:
-        """Go on with an adapter that was opened again. No register is written."""
+        """Go on with an adapter that was opened again. Nothing is turned on."""
         listener, self.runner = self.runner.on_batch, Runner(adapter)
         self.runner.on_batch = listener
         for name, link in self._links.items():

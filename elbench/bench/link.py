@@ -48,6 +48,7 @@ class Link:
         #: What the user last asked of the chip, which is what a recovery restores.
         self.asked: Codes | None = None
         self.stale = self.not_sampling = ""
+        self._cut_short = False
         self._registers: dict[int, int] = {}
         self._pins: dict[str, bool] = {}
         self._inspect_against: Codes | None = None
@@ -79,7 +80,10 @@ class Link:
         )
 
     def wake(self) -> Conversation[None]:
-        if not self.unavailable:
+        """As the pins of a frame that was cut short go back to idle, they may latch any part of it."""
+        if self._cut_short:
+            yield from self.off()
+        elif not self.unavailable:
             yield from run_plan(self.device, wake_plan(self.device))
 
     def read(self, *, everything: bool = False, identify: bool = True) -> Conversation[Device | None]:
@@ -116,6 +120,8 @@ class Link:
         """`whole` says that every setting was asked for, and not only those that change."""
         before, wanted, plan = yield from self.plan(want)
         edits = {n: c for n, c in wanted.codes.items() if whole or not before or before.codes[n] != c}
+        if before and before.outputs_on and wanted.outputs_on and not whole:
+            yield from self._refuse_restart_after_fault(before, edits)
         self.watcher.writing()
         self._inspect_against = wanted.codes  # stays set if this fails, so that the next watch finds out why
         try:
@@ -195,6 +201,16 @@ class Link:
         if self.unavailable:
             raise DeviceError(f"unavailable: {self.unavailable}")
 
+    def _refuse_restart_after_fault(self, held: Device, edits: Codes) -> Conversation[None]:
+        """Some edits turn the chip off and on, which is also what releases a latched fault."""
+        if restarting := [name for name in edits if held.chip.table.settings[name].only_while_off]:
+            yield from self.watcher.poll(held, None)
+            if latched := [fault.name for fault in self.watcher.active if fault.recovery is Recovery.TOGGLE]:
+                raise InputError(
+                    f"{held.name}.{restarting[0]}: changing it would restart the chip, which {latched[0]} has "
+                    "stopped. Turn it off first, or recover"
+                )
+
     def _identify(self, registers: Image) -> None:
         chip, identity = self.device.chip, self.device.chip.identity
         if not identity or identity.matches(registers[identity.register]):
@@ -212,10 +228,10 @@ class Link:
 
     def _send(self, plan: Plan, wanted: Device) -> Conversation[None]:
         if not wanted.chip.readable:
-            self.codes = None  # unknown, should the frame be cut short
+            self.codes, self._cut_short = None, True
         yield from self._run(plan)
         if not wanted.chip.readable:
-            self.codes = wanted.codes
+            self.codes, self._cut_short = wanted.codes, False
 
     def _try_off(self, known: Codes | None) -> Conversation[bool]:
         chip = self.device.chip

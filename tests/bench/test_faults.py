@@ -226,3 +226,12 @@ class TestTrips:
     def test_a_boost_trip_needs_the_divider(self):
         with pytest.raises(InputError, match="divider"):
             loads(text_of("MAX25014") + '[trips]\nboost = "30 V"')
+
+
+def test_an_edit_does_not_restart_a_chip_that_a_fault_has_latched_off():
+    rig = running("MAX25014", BACKLIGHT)
+    rig.dut.inject("boost undervoltage")
+    rig.dut.repair()
+    with pytest.raises(InputError, match="which BSTUV has stopped"):
+        rig.bench.set("dut", fast_ss=True)
+    assert (rig.dut.lit(), rig.active_faults()) == (set(), ["BSTUV"])

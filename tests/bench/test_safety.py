@@ -1,16 +1,17 @@
 """Whatever goes wrong, no output is on unasked, no limit is passed, and no fault is lost."""
 
 from contextlib import suppress
+from itertools import count
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
 
 import elbench
 from elbench.adapters.sim import SimAdapter
 from elbench.errors import BenchError, InputError
-from support.benches import CLUSTER_BYTES, Rig, assert_cluster_is_programmed, cluster, lit
+from support.benches import CLUSTER_BYTES, Rig, assert_cluster_is_programmed, cluster, lit, single
 
 NAMES = list(cluster().devices)
 #: What the file lights.
@@ -90,7 +91,8 @@ class BenchMachine(RuleBasedStateMachine):
     @rule(edit=st.sampled_from(EDITS))
     def edit(self, edit):
         name, values, outputs = edit
-        self.ask(name, outputs)
+        # HV856 takes its whole frame again, and nothing can tell that a supply dip had blanked it.
+        self.ask(name, outputs | self.asked[name] if name == "logo" else outputs)
         with suppress(BenchError, InputError):
             self.bench.set(name, **values)
 
@@ -109,6 +111,13 @@ class BenchMachine(RuleBasedStateMachine):
     def look(self):
         self.bench.sample()
         self.bench.watch()
+
+    @rule(edit=st.sampled_from(EDITS) | st.none())
+    def act_during_a_conversion(self, edit):
+        """As the window does. The next conversion is left running for whatever comes next."""
+        waiting = [self.all_off if edit is None else lambda: self.edit(edit)]
+        self.bench.sample(more=True)
+        self.bench.sample(more=True, pause=lambda s: waiting.pop()() if waiting else self.rig.clock.sleep(s))
 
     @rule(defect=st.sampled_from(DEFECTS), edit_first=st.booleans())
     def break_something(self, defect, edit_first):
@@ -176,7 +185,8 @@ class BenchMachine(RuleBasedStateMachine):
 
 
 TestBenchMachine = BenchMachine.TestCase
-TestBenchMachine.settings = settings(max_examples=120, stateful_step_count=30)
+# Shrinking a failure would take minutes.
+TestBenchMachine.settings = settings(max_examples=120, stateful_step_count=30, phases=[Phase.generate])
 
 
 def transfers_in_an_apply(usb_chip):
@@ -236,3 +246,15 @@ def test_one_nack_at_every_transfer_of_an_apply():
         assert list(raised.value.failures) == [victim]
         assert victim not in lit(rig.board)
         assert_cluster_is_programmed(rig.board, without=[victim])
+
+
+@pytest.mark.parametrize("edges", range(35))
+def test_an_hv856_frame_that_was_cut_short_is_followed_by_off(edges):
+    rig = Rig(single("HV856", "el1 = 7; el3 = 5"))
+    done = count(1)
+    rig.after_each_operation(lambda _: setattr(rig.board, "unplugged", next(done) > edges))
+    with suppress(BenchError):
+        rig.bench.apply()
+    rig.board.unplugged = False
+    rig.bench.reconnect(SimAdapter(rig.board))
+    assert rig.dut.lit() == (set() if edges < 34 else {"EL1", "EL3", "converter"})

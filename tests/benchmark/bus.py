@@ -11,8 +11,9 @@ from elbench.bench.connection import simulated_board
 from elbench.chips.plan import Pins, Write
 from elbench.files.bench_reader import example
 from support.benches import cluster, single
+from support.clocks import EventClock
 from support.ftdi_usb import FtdiChip, plugged_in
-from support.stepped_worker import EventClock, ignore, run_for, started_worker
+from support.stepped_worker import ignore, run_for, started_worker
 
 
 @contextmanager

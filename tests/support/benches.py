@@ -4,12 +4,12 @@ import random
 from pathlib import Path
 
 from elbench.adapters.base import Transfer
-from elbench.adapters.clock import ManualClock
 from elbench.adapters.sim import SimAdapter
 from elbench.bench.bench import Bench
 from elbench.bench.connection import simulated_board
 from elbench.chips.checks import errors
 from elbench.files.bench_reader import load, loads
+from support.clocks import ManualClock
 
 CLUSTER = Path(__file__).parents[1] / "data" / "cluster.toml"
 #: What cluster.toml has to put into each chip, worked out from the datasheets' register maps.

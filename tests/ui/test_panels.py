@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox, QLineEdit, QWidget
 
 from elbench.chips import CHIPS
-from elbench.ui.dialogs.latch_check import LatchCheck
+from elbench.ui.panels.hv856_latch import LatchCheck
 from elbench.ui.panels.registers import FIRST_BIT, HEX
 from elbench.ui.widgets.controls import Control, Reasons
 from elbench.ui.widgets.picture import Picture

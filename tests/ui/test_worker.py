@@ -10,8 +10,9 @@ from elbench.chips.setup import Trips
 from elbench.errors import PreemptedError
 from elbench.files.bench_reader import example
 from support.benches import lit
+from support.clocks import EventClock
 from support.ftdi_usb import FtdiChip, plugged_in
-from support.stepped_worker import EventClock, ignore, run_for, started_worker
+from support.stepped_worker import ignore, run_for, started_worker
 
 
 @pytest.fixture

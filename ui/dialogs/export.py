@@ -40,10 +40,7 @@ class ExportDialog(Dialog):
                 warnings.append(
                     f"⚠ What this target cannot carry: {len(result.warnings)} items, listed at the top."
                 )
-        if any(
-            self._session.held(each.device) and each.device in self._session.lit()
-            for each in self._session.differences()
-        ):
+        if self._session.lit_differences():
             warnings.append("⚠ Lit chips hold other settings than the file. Take from chips exports those.")
         self.preview.setPlainText(self._text)
         self.warnings.say("\n".join(warnings))

@@ -91,7 +91,7 @@ class DeviceList(QListWidget):
             self.setCurrentRow((self.currentRow() + count) % len(self._names))
 
     def sizeHint(self) -> QSize:
-        return QSize(self.fontMetrics().horizontalAdvance("MAX14521E at 0x78") + 30, 200)
+        return QSize(self.fontMetrics().horizontalAdvance("0" * 17) + 30, 200)
 
     def _refresh(self) -> None:
         devices = self._session.document.setup.devices

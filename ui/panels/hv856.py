@@ -5,12 +5,12 @@ from PySide6.QtWidgets import QApplication, QLayout
 from elbench.chips.hv856.table import CHANNELS
 
 from ..device_view import DeviceView
-from ..dialogs.latch_check import LatchCheck
 from ..widgets.channels import Channels
 from ..widgets.controls import Reasons, Toggle
 from ..widgets.fader import Fader, Gang
 from ..widgets.parts import button, column, note, row
 from ..widgets.picture import Picture
+from .hv856_latch import LatchCheck
 
 
 def build(view: DeviceView) -> QLayout:
