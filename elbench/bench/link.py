@@ -207,8 +207,8 @@ class Link:
             yield from self.watcher.poll(held, None)
             if latched := [fault.name for fault in self.watcher.active if fault.recovery is Recovery.TOGGLE]:
                 raise InputError(
-                    f"{held.name}.{restarting[0]}: changing it would restart the chip, which {latched[0]} has "
-                    "stopped. Turn it off first, or recover"
+                    f"{held.name}.{restarting[0]}: changing it would restart the chip, which {latched[0]} "
+                    "has stopped. Turn it off first, or recover"
                 )
 
     def _identify(self, registers: Image) -> None:
