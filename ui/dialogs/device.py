@@ -87,7 +87,9 @@ class DeviceDialog(Dialog):
                 self._board[spec.name] = entry(spec.name, str(device.board.get(spec.name, "")), hint)
             self._board[spec.name].setToolTip(tip(spec.help))
             form.addRow(spec.label, self._board[spec.name])
-        return holding(form)
+        page = holding(form)
+        page.setAutoFillBackground(True)  # a tab's own is too pale for the dark theme
+        return page
 
     def _limit_page(self, device: Device) -> QWidget:
         grid = QGridLayout()

@@ -28,6 +28,7 @@ def build(view: DeviceView) -> QLayout:
         .line("Ramp", lambda n: Fader(view, f"el{n}_ramp", stacked=True))
     )
     top = QGridLayout()
+    top.setColumnStretch(2, 1)
     top.addWidget(Toggle(view, "enable", "Outputs on"), 0, 0)
     top.addWidget(Selector(view, "slope", "Slope"), 1, 0)
     for line, (setting, caption) in enumerate((("fel", "Lamp frequency"), ("fsw", "Boost frequency"))):
