@@ -49,8 +49,7 @@ class Editor(QObject):
     def edit(self, name: str, codes: Codes, gesture: object = None) -> None:
         """Edits with the same `gesture`, such as one drag, are one step. Raises InputError."""
         shown = self.session.shown(name)
-        tied = shown.chip.tied(shown)
-        codes = {**{other: codes[s] for s in tied if s in codes for other in tied}, **codes}
+        codes = shown.with_tied(codes)
         check_change(shown, shown.changed(codes))
         first = next(iter(codes))
         label = f"{name}.{first}" + (f" and {len(codes) - 1} more" if len(codes) > 1 else "")

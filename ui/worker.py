@@ -198,9 +198,9 @@ class Worker:
             self._pause(bench, min(self._next_sample - now if due else _WATCH_SECONDS, _WATCH_SECONDS))
             return
         self._next_sample = max(self._next_sample + self.sample_interval, now + self.sample_interval / 2)
-        bench.sample(*due, more=not self.sample_interval, pause=partial(self._pause, bench))
-        for name, state in bench.states.items():
-            if name in due and state.not_sampling:
+        samples = bench.sample(*due, more=not self.sample_interval, pause=partial(self._pause, bench))
+        for name in set(due) - {sample.device for sample in samples}:
+            if bench.states[name].not_sampling:
                 self._resting[name] = bench.time_s + _RETRY_SECONDS
                 self.outbox.samples.append(gap(bench.time_s, name, "failed"))
 

@@ -175,6 +175,11 @@ class Device:
     def changed(self, codes: Codes) -> Device:
         return replace(self, codes={**self.codes, **codes})
 
+    def with_tied(self, codes: Codes) -> dict[str, int]:
+        """The change, given also to the outputs that are wired together with one that it names."""
+        tied = self.chip.tied(self)
+        return {**{other: codes[name] for name in tied if name in codes for other in tied}, **codes}
+
     def holding(self, registers: Image) -> Device:
         """The device with the settings found in `registers`. A pin that is not wired is no setting."""
         settings = self.chip.table.settings

@@ -102,7 +102,8 @@ def check_setup(setup: Setup, tolerated: Setup | None = None) -> None:
     """What is already wrong with `tolerated` may stay so: an imported bench is mended a step at a time."""
     found = _error_texts(setup)
     if found and tolerated:
-        found = [text for text in found if text not in _error_texts(tolerated)]
+        known = set(_error_texts(tolerated))
+        found = [text for text in found if text not in known]
     if found:
         raise InputError(*found)
 

@@ -40,9 +40,8 @@ class Sweep:
     simulated: bool = False
 
     def at(self, code: int) -> dict[str, int]:
-        """The change for one step. Outputs that are wired together move together."""
-        tied = self.device.chip.tied(self.device)
-        return dict.fromkeys(tied if self.setting in tied else [self.setting], code)
+        """The change for one step."""
+        return self.device.with_tied({self.setting: code})
 
 
 def plan_sweep(

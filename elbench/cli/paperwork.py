@@ -11,6 +11,7 @@ from ..chips.setup import Setup
 from ..errors import InputError
 from ..files.bench_reader import load
 from ..files.bench_writer import save
+from ..files.recording import is_simulated
 from ..registers.units import did_you_mean
 from .common import (
     ApplyFirst,
@@ -113,7 +114,7 @@ def report(
     for path in recordings or ():
         recording = read_recording(path)
         page.traces |= {f"{name} in {path.name}": history for name, history in recording.devices.items()}
-        page.simulated |= "simulator" in "".join(recording.notes)
+        page.simulated |= is_simulated(path)
     for source in (file, *(recordings or ()), *(sweeps or ())):
         refuse_to_overwrite(source, output)
     if adapter:

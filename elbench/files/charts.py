@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ..chips.figures import Points
+
 WIDTH, HEIGHT = 640, 180
-Points = Sequence[tuple[float, float]]
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ..errors import InputError
 from .bench_writer import dumps
 from .text import spreadsheet_text, unix_lines, write_atomically
 
-_STARTED = "# Recording started "
+_STARTED, _SIMULATED = "# Recording started ", ", on the simulator"
 READING_COLUMNS = ("iout1_ma", "iout2_ma", "iout3_ma", "iout4_ma", "bstmon_v", "vboost_v")
 COLUMNS = ("time_s", "device", *READING_COLUMNS, "flags")
 
@@ -80,7 +80,7 @@ def start_recording(
 ) -> RowWriter:
     """The settings go beside it as a bench file, whose first line gives the time of day at time_s = 0."""
     now = datetime.now().astimezone().isoformat(timespec="milliseconds")
-    settings = f"{_STARTED}{now}{', on the simulator' if simulated else ''}\n{unix_lines(dumps(held))}"
+    settings = f"{_STARTED}{now}{_SIMULATED if simulated else ''}\n{unix_lines(dumps(held))}"
     writer = RowWriter.create(path, header)
     if path.is_file() and not path.is_symlink():  # a pipe or a device has no "beside"
         write_atomically(settings_path(path), settings)
@@ -93,3 +93,7 @@ def started_at(recording: Path) -> list[str]:
         if (line := file.readline(200)).startswith(_STARTED):
             return [line[2:].strip()]
     return []
+
+
+def is_simulated(recording: Path) -> bool:
+    return any(_SIMULATED in line for line in started_at(recording))

@@ -9,7 +9,7 @@ from ..chips.setup import Setup
 from ..chips.sweeping import Point, Sweep
 from ..errors import InputError
 from ..registers.scales import Magnitude
-from .recording import READING_COLUMNS, reading_cells, start_recording, started_at
+from .recording import READING_COLUMNS, is_simulated, reading_cells, start_recording
 from .tables import decimal, find_header, rows_after
 from .text import from_spreadsheet, read_text, spreadsheet_text, unix_lines
 
@@ -86,4 +86,4 @@ def read_sweep(path: Path) -> SweepTable:
         raise InputError(f"{path}: this is no sweep: no line has a setting and then {READING_COLUMNS[0]}")
     line, delimiter, names = found
     rows = [cells for _, cells in rows_after(lines, line, delimiter, str(path))]
-    return SweepTable(path.name, names, rows, "simulator" in "".join(started_at(path)))
+    return SweepTable(path.name, names, rows, is_simulated(path))

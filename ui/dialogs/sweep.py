@@ -68,8 +68,8 @@ class SweepDialog(SweepRunner):
 
     def plan(self) -> tuple[Sweep, Ask | None]:
         device = self.device_on_chip(self.device.currentText())
-        texts = (each.text().strip() for each in (self.first, self.last, self.step, self.dwell))
-        first, last, step, dwell = texts
+        first, last, step, dwell = (e.text().strip() for e in (self.first, self.last, self.step, self.dwell))
+        sweep = plan_sweep(device, self.setting.currentText(), first, last, step, dwell)
         waiting_at, answers = self._waiting_at, self._answers = deque[str](maxlen=1), deque[str]()
 
         def ask(value: str) -> str | None:
@@ -79,9 +79,7 @@ class SweepDialog(SweepRunner):
             waiting_at.append(value)
             return None
 
-        return plan_sweep(
-            device, self.setting.currentText(), first, last, step, dwell
-        ), ask if self.ask.isChecked() else None
+        return sweep, ask if self.ask.isChecked() else None
 
     def each_frame(self) -> None:
         waiting_at = list(self._waiting_at) if self.running and not self._answers else []
