@@ -73,6 +73,7 @@ def _decoded(message: Message, replay: Replay | None) -> Transfer:
         bare = f"point at {message.data[0]:02X}" if message.data and not message.read else "answers"
         meanings = [replay.describe(*pair) for pair in pairs] + ["then NACK"] * refused
         meaning = f"{replay.device.name}: {'; '.join(meanings) or bare}"
+        meaning += f" (under the mask {message.mask:02X})" * (message.mask != 0xFF)
     where = "--" if message.address is None else f"0x{message.address:02X}"
     wire = f"{'read ' if message.read else 'write'} [{bytes(message.data).hex(' ').upper()}]"
     return Transfer(message.line, message.time_s, where, wire, meaning)

@@ -61,7 +61,8 @@ class Replay:
             self._remark(self._rules.caveat, message.line)
         pairs = []
         for value in data:
-            pairs.append((self._pointer, value))
+            kept = self.registers.get(self._pointer, 0) & ~message.mask
+            pairs.append((self._pointer, kept | value & message.mask))
             (self._read if message.read else self._write)(self._pointer, value, message)
             self._pointer = self._rules.following(self._pointer)
         return pairs

@@ -31,6 +31,18 @@ SCRIPTS = [
     PUT + "put 11 `expr 3 \\* 4 + 1`",
     PUT + "n=2; ((n += 3)); let n=n*2; put 11 $n; A=0x; A+=0c; put $A ${n}",
     PUT + "put 11 1\n" + PUT.replace("$2", "9") + 'put 12 1; f() { for v; do put 3 "$v"; done; }; f 1 2',
+    PUT + "v=1; printf -v v '0x%02x' 17; put 11 $v; f() { put 12 $V; }; V=2; V=5 f; f",
+    PUT + 'f() { set -- 12 6; put "$@"; }; f 11 1; set -e -- 3 4; put $1 $2',
+    PUT + 'IFS=, read -r r v <<< "11,4"; put $r $v; p=12:7; put ${p%:*} ${p#*:}; IFS=:; put $p',
+    PUT + "v=1; f() { declare v=2; export w=3; }; f; put 11 $v; put 12 $w",
+    PUT + "for r in 11 12; do for v in 1 2; do put $r $v; continue 2; done; put 0 1; done\n"
+    "for r in 11 12; do for v in 3 4; do put $r $v; break 2; done; done",
+    PUT + 'case a in a) put 11 1;& b) put 11 2;;& "*") put 11 3;; *) put 11 4;; esac',
+    PUT + '[[ abc == a?c ]] && put 11 1; [[ abc == "a?c" ]] && put 11 2; put 12 3',
+    PUT + "set -e\nput 11 1; false || put 11 2; if false; then :; fi\nfalse\nput 11 3",
+    PUT + "v=; put 11 1${v-5}; put 12 1${v:-5}; unset v; put 3 ${v-4}",
+    PUT + "v=1; v=2 &\nwait; put 11 $v; f() { false; return; }; f || put 12 3",
+    PUT + "R=(1 2 3); R=7; R[1]=8; put 11 ${R[0]}; put 12 ${R[1]}; put 3 ${R[2]}",
 ]
 
 
@@ -57,6 +69,17 @@ def test_a_script_writes_what_it_does_in_bash(take, program, script):
         ("v=1; [ -e /x ] && v=127; put 11 $v", ":2: its values are only known when it runs"),
         ("put 11 $(( $(i2cget -y 1 0x4d 11) | 1 ))", ":2: its values are only known when it runs"),
         ("put 11 $X", ":2: its values are only known when it runs, so it is skipped (called from line 4)"),
+        ("v=1; eval v=127; put 11 $v", ":2: its values are only known"),
+        ("declare -i v=1; v+=1; put 11 $v", ":2: its values are only known"),
+        ("v=1; f() { local -n r=v; r=127; }; f; put 11 $v", ":2: its values are only known"),
+        ("R=(1 127); unset 'R[0]'; put 11 ${R[@]}", ":2: its values are only known"),
+        ("R=(1); read -a R <<< 127; put 11 ${R[0]}", ":2: its values are only known"),
+        ("f() { test -e /x && shift; put 11 $1; }; f 1 127", ":2: its values are only known"),
+        ("v=1; test -e /x && unset v; put 11 ${v:-127}", ":2: its values are only known"),
+        ("i=1; test -e /x && : $((i += 4)); put 11 $i", ":2: its values are only known"),
+        ("f() { :; }; if test -e /x; then f() { put 11 127; }; fi\nf", ":5: what f stands for"),
+        ("outer() { inner() { put 11 127; }; }", ":4: its writes are left out, because the function outer"),
+        ("put 11 127 )", ":4: this line is not valid shell"),
         ("./lamp_test.sh", ":4: what this command does is only known"),
         ("if true; then poke 0x0b 0x7f; fi", ":4: poke is not known"),
         ("$TOOL 0x4d 11 127", ":4: what this command does is only known"),
@@ -135,3 +158,9 @@ def test_one_address_on_two_buses_is_two_chips(take):
 def test_the_entry_is_an_argument_or_a_function(take, entry, code):
     text = PUT + 'test() { put 11 127; }\ncase "$1" in start) put 11 5;; stop) put 0 0;; esac\n'
     assert writes(take(text, choices=Choices(entry=entry))) == [(0x4D, 11, code)]
+
+
+def test_a_masked_write_is_listed_with_the_value_that_results(take):
+    imported = take("i2cset -y 1 0x4d 11 0x70\ni2cset -y -m 0x0f 1 0x4d 11 0x05\n")
+    plain = take("i2cset -y 1 0x4d 11 0x75\n")
+    assert imported.transfers[1].meaning == plain.transfers[0].meaning + " (under the mask 0F)"

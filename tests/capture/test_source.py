@@ -18,6 +18,8 @@ static int put(uint8_t reg, uint8_t value) {
 """
 WIRE = """#include <stdint.h>
 #include <stdio.h>
+#include <string.h>
+#include <initializer_list>
 typedef uint8_t byte;
 #define PROGMEM
 #define ARDUINO 10819
@@ -60,6 +62,19 @@ SKETCHES = [
     "void setup() { int n = 3; while (n--) switch (n) { case 2: put(11, 2); case 1: put(12, n); break;\n"
     "default: put(3, 9); } if (put(0, 1) != 0) goto out; put(0, 3); goto out; put(0, 7); out: return; }",
     "void test() { put(11, 127); }\nvoid setup() { for (byte v = 250; v != 2; v += 4) put(11, v & 127); }",
+    "struct S { byte b[2]; } s; const byte from[] = {7, 8};\nvoid setup() { byte b[3] = {1, 2, 3};\n"
+    "memset(b + 1, 5, 1); put(b[0], b[1]); memcpy((void *)b, from, 2); put(11, b[1] + b[2]);\n"
+    "memcpy(s.b, from, sizeof from); put(12, s.b[0]); }",
+    "enum class A { X = 1 }; enum class B { X = 2 };\n"
+    "namespace day { const byte v = 9; } namespace night { const byte v = 3; }\n"
+    "struct Lamp { static constexpr byte reg = 12; };\n"
+    "void setup() { put(11, (int)A::X); put(11, (int)B::X); put(Lamp::reg, day::v); put(3, night::v); }",
+    "byte v = 1; using small = uint8_t;\n"
+    "void setup() { byte v = 2; small s = 261; put(11, ::v); put(12, v + s); }",
+    "void setup() { uint32_t n = 0; n -= 1; put(11, ~0u >> 28); put(12, n > 5); put(3, n % 7); }",
+    "struct P { byte reg, value; }; const int wide[] = {257, 258};\n"
+    "void setup() { P a = {11, 1}; P b = a; b.value = 2; put(a.reg, a.value); a = b; put(12, a.value);\n"
+    "for (byte v : wide) put(3, v / 2); }",
 ]
 
 
@@ -91,6 +106,10 @@ def test_a_sketch_writes_what_it_does_when_compiled(take, program, tmp_path, ske
         ("byte v = 1; EEPROM.get(0, v); put(11, v);", ":3: a write is left out"),
         ("byte v = 1; SET_BIT(v, 6); put(11, v);", ":3: a write is left out"),
         ("float f = 3; put(11, f / 2 * 10);", ":3: a write is left out"),
+        ("uint16_t w = 0x7F01; put(11, ((byte *)&w)[1]);", ":3: a write is left out"),
+        ("byte v = 1; auto f = [&] { v = 127; }; v = 2; f(); put(11, v);", ":3: a write is left out"),
+        ("byte b[1] = {127}; if (millis()) memset(b, 0, 1); put(11, b[0]);", ":3: a write is left out"),
+        ("Level v(1); put(11, v);", ":3: a write is left out"),
         ("lamp_write_reg(11, 127);", ":6: lamp_write_reg() is not defined in this file"),
         ("put(11, 127 127);", ":6: not followed"),
         ("if (digitalRead(2)) return;", ":6: whether this jump is taken"),
@@ -104,6 +123,32 @@ def test_what_cannot_be_followed_is_named_and_the_rest_counts(take, unsure, name
         imported
     )
     assert "in.txt:8: loop() runs for ever" in said(imported)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "byte v = 1; void up() { v = 127; }\nvoid setup() { attach(up); v = 2; put(11, v); put(12, 6); }",
+        "int f() { if (millis()) return 127; return 1; }\nvoid setup() { put(11, f()); put(12, 6); }",
+        "int f() { static int n; return ++n; }\n"
+        "void setup() { if (millis()) f(); put(11, f()); put(12, 6); }",
+    ],
+    ids=["callback", "early return", "static"],
+)
+def test_a_value_that_unfollowed_code_may_change_is_not_guessed(take, source):
+    imported = take(PUT + source)
+    assert (writes(imported), "a write is left out" in said(imported)) == ([(77, 12, 6)], True)
+
+
+def test_a_jump_backwards_is_named(take):
+    assert "a goto that leads back" in said(
+        take(PUT + "void setup() { int n = 0; again: put(11, n);\nif (++n < 3) goto again; }")
+    )
+
+
+def test_a_table_in_a_namespace_is_one_table(take):
+    source = "namespace lamp {\nconst char on[][2] = {{11, 5}, {0, 1}};\n}\n"
+    assert writes(take(source, chip="MAX8831")) == [(77, 11, 5), (77, 0, 1)]
 
 
 @pytest.mark.parametrize(

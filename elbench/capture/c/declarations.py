@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from tree_sitter import Node
 
-from ..syntax import part, parts, text_of
+from ..syntax import Source, part, parts, text_of
 from .expressions import Expressions
-from .values import ANY, Slot, Type
+from .values import ANY, OBSCURE, Pointer, Slot, Type, Value, typed_number
 
 _NAMES = ("identifier", "field_identifier", "type_identifier", "qualified_identifier", "primitive_type")
 _LISTS = ("initializer_list", "argument_list")
@@ -18,7 +18,30 @@ def declared_name(declarator: Node | None) -> str:
     return text_of(declarator)
 
 
+def is_reference(declaration: Node) -> bool:
+    """One through which its target can be changed."""
+    constant = any(text_of(each) == "const" for each in parts(declaration))
+    return "&" in text_of(part(declaration, "declarator")) and not constant
+
+
 class Declarations(Expressions):
+    def __init__(self, source: Source) -> None:
+        super().__init__(source)
+        #: The namespace or struct that is being declared.
+        self.owner = ""
+
+    def define(self, name: str, slot: Slot, owners: tuple[str, ...] = (), *, bare: bool = True) -> None:
+        """A global name that comes to mean two things means nothing."""
+        qualified = [f"{owner}::{name}" for owner in (*owners, *[self.owner] * bare) if owner]
+        for key in [name] * bare + qualified:
+            other = self.scope.maps[0].get(key) if len(self.scope.maps) == 1 else None
+            for each in (slot, other) if other else ():
+                each.forget(for_good=True)
+            self.scope[key] = Slot(OBSCURE) if other else slot
+
+    def number(self, text: str) -> int | None:
+        return typed_number(text)
+
     def type_of(self, node: Node | None) -> Type:
         """Takes note of a struct or an enum that it defines."""
         if node is None:
@@ -26,22 +49,36 @@ class Declarations(Expressions):
         name, body = text_of(part(node, "name") or node), part(node, "body")
         if node.type == "enum_specifier":
             following: int | None = 0
+            scoped = any(each.type in ("class", "struct") for each in node.children)
+            own = dict[str, Slot]()
             for each in parts(body):
+                self.scope = self.scope.new_child(own)
                 given = self.value(part(each, "value")) if part(each, "value") else following
-                self.scope[text_of(part(each, "name"))] = Slot(
-                    value=given if isinstance(given, int) else None, constant=True
-                )
+                self.scope, member = self.scope.parents, text_of(part(each, "name"))
+                own[member] = Slot(value=given if isinstance(given, int) else None, constant=True)
+                self.define(member, own[member], (text_of(part(node, "name")),), bare=not scoped)
                 following = given + 1 if isinstance(given, int) else None
             self.types[name] = Type(32, signed=True)
         elif node.type == "union_specifier":
-            self.types[name] = Type(obscure=True)
+            self.types[name] = OBSCURE
         elif body:
+            owner, self.owner = self.owner, text_of(part(node, "name"))
             members = [each for each in parts(body) if each.type == "field_declaration"]
-            self.types[name] = Type(fields=tuple(field for each in members for field in self._fields(each)))
+            fields = tuple(field for each in members for field in self._fields(each))
+            kinds = {each.type for each in (*parts(node), *parts(body))}
+            is_object = kinds & {"base_class_clause", "function_definition", "declaration"}
+            self.types[name], self.owner = OBSCURE if is_object else Type(fields=fields), owner
         return self.type_named(name) or ANY
 
     def _fields(self, node: Node) -> list[tuple[str, Type]]:
-        base = self.type_of(part(node, "type"))
+        base, words = self.type_of(part(node, "type")), {text_of(each) for each in parts(node)[:3]}
+        if "static" in words:
+            declarators = node.children_by_field_name("declarator")
+            if len(declarators) == 1 and words & {"const", "constexpr"}:
+                slot = self.made(self.shaped(base, declarators[0]), part(node, "default_value"), None)
+                slot.make_constant()
+                self.define(declared_name(declarators[0]), slot, (self.owner,), bare=False)
+            return []
         # Bit-fields and members with defaults are rare in a table, and are not followed.
         odd = part(node, "default_value") or any(each.type == "bitfield_clause" for each in parts(node))
         return [
@@ -63,6 +100,26 @@ class Declarations(Expressions):
     def cast_to(self, descriptor: Node | None) -> Type:
         return self.shaped(self.type_of(part(descriptor, "type")), part(descriptor, "declarator"))
 
+    def cast(self, descriptor: Node | None, value: Value) -> Value:
+        if isinstance(value, Pointer) and (bits := self.type_of(part(descriptor, "type")).bits):
+            slot = value.slot()
+            if slot.items or slot.type.bits not in (0, bits):  # its bytes' order is the platform's
+                Slot(value=value).forget(for_good=True)
+                return None
+        return self.cast_to(descriptor).held(value) if isinstance(value, int) else value
+
+    def bound(self, declaration: Node, given: Slot) -> Slot:
+        """A parameter, or a loop's variable."""
+        declarator = part(declaration, "declarator")
+        if is_reference(declaration):
+            return given
+        kind = self.shaped(self.type_of(part(declaration, "type")), declarator)
+        if text_of(part(declaration, "type")) == "auto" or (given.items and "&" in text_of(declarator)):
+            return given if "&" in text_of(declarator) else given.copy()
+        slot = Slot(ANY if kind.element else kind)
+        slot.store(given.load())
+        return slot
+
     def literal(self, node: Node) -> Slot:
         return self.made(self.cast_to(part(node, "type")), part(node, "value"), 0)
 
@@ -76,20 +133,23 @@ class Declarations(Expressions):
 
     def declare(self, node: Node, *, zeroed: bool) -> None:
         base, words = self.type_of(part(node, "type")), {text_of(each) for each in parts(node)[:3]}
+        if node.type == "alias_declaration":
+            self.types[text_of(part(node, "name"))] = self.cast_to(part(node, "type"))
         for declarator in node.children_by_field_name("declarator"):
             name, value = declared_name(declarator), part(declarator, "value")
             inner = part(declarator, "declarator") if value else declarator
             if node.type == "type_definition":
                 self.types[name] = self.shaped(base, declarator)
             elif inner and inner.type == "reference_declarator":
-                self.scope[name] = self.place(value)
-            elif declarator.type != "function_declarator":
-                # An interrupt may set what is volatile, and another file what is extern.
-                known = zeroed and "extern" not in words
-                self.scope[name] = self.made(self.shaped(base, inner), value, 0 if known else None)
-                self.scope[name].constant = bool(words & {"const", "constexpr"}) and "*" not in text_of(inner)
-                if "volatile" in words:
-                    self.scope[name].forget()
+                self.define(name, self.place(value) if "const" in words else self.changeable(value))
+            elif declarator.type != "function_declarator" and (value or "extern" not in words):
+                slot = self.made(self.shaped(base, inner), value, 0 if zeroed else None)
+                if words & {"const", "constexpr"} and "*" not in text_of(inner):
+                    slot.make_constant()
+                # An interrupt may set what is volatile, and what auto stands for may be a float.
+                if "volatile" in words or ("auto" in words and slot.load() is None):
+                    slot.forget(for_good=True)
+                self.define(name, slot)
 
     def made(self, kind: Type, given: Node | None, unset: int | None) -> Slot:
         self.source.step()
@@ -99,6 +159,8 @@ class Declarations(Expressions):
             if kind.element or kind.fields or (kind == ANY and given.type == "initializer_list"):
                 self._fill(slot, entries)
                 return slot
+            if kind == ANY and entries:  # a header's class, with a constructor of its own
+                return Slot(OBSCURE, line=slot.line)
             given = entries[0] if len(entries) == 1 else None
         if kind.fields:
             slot.items = [self.made(each, None, unset) for _, each in kind.fields]
@@ -122,7 +184,12 @@ class Declarations(Expressions):
                 place = names.index(text_of(key)) if text_of(key) in names else self.value(key)
                 at = place if isinstance(place, int) and 0 <= place < 1 << 16 else 1 << 16
             member = kind.element or (kind.fields[at][1] if at < len(kind.fields) else ANY)
-            items[at] = self.made(member, part(entry, "value") if designator else entry, 0)
+            given = part(entry, "value") if designator else entry
+            items[at] = self.made(member, given, 0)
+            without_braces = given and given.type not in (*_LISTS, "string_literal") and not designator
+            if without_braces and items[at].items and entries[1:] and not items[at].is_known:
+                slot.type = OBSCURE  # the later entries belong to this member too
+                return
         count = max(len(kind.fields), kind.length or 0, max(items, default=-1) + 1)
         members = [each for _, each in kind.fields] or [kind.element or ANY] * count
         slot.items = [items.get(n) or self.made(each, None, 0) for n, each in enumerate(members)]

@@ -9,7 +9,9 @@ from tree_sitter import Node
 from ..syntax import Source, part, parts, text_of, walk
 from .values import ANY, Pointer, Slot, Type, Value, combined, number, plain_type, truth
 
-_PLACES = ("identifier", "qualified_identifier", "subscript_expression", "field_expression")
+_NAMES = ("identifier", "qualified_identifier")
+_PLACES = (*_NAMES, "subscript_expression", "field_expression", "conditional_expression")
+_OPEN = "an expression whose outcome is only known when it runs"
 
 
 class Expressions:
@@ -21,8 +23,14 @@ class Expressions:
     def call(self, node: Node) -> Value:
         return None
 
-    def cast_to(self, descriptor: Node | None) -> Type:
-        return ANY
+    def cast(self, descriptor: Node | None, value: Value) -> Value:
+        return value
+
+    def number(self, text: str) -> int | None:
+        return number(text)
+
+    def undeclared(self, name: str) -> Slot:
+        return Slot(value=number(name) if name.startswith("B") else None)
 
     def literal(self, node: Node) -> Slot:
         return Slot()
@@ -33,10 +41,23 @@ class Expressions:
             if each.type in ("assignment_expression", "update_expression"):
                 self.forget(part(each, "left") or part(each, "argument"))
 
-    def forget(self, node: Node | None) -> None:
-        """The variable that the expression starts from."""
-        name = next((each for each in walk(node) if each.type == "identifier"), None) if node else None
-        self.scope.get(text_of(name), Slot()).forget()
+    def forget(self, node: Node | None, *, for_good: bool = False) -> None:
+        """Each variable that the expression may stand for, or point into."""
+        waiting = [node] if node else []
+        while waiting:
+            each = waiting.pop()
+            if each.type in _NAMES:
+                (self.variable(each) or Slot()).forget(for_good=for_good)
+            elif each.type != "sizeof_expression":
+                aside = [part(each, name) for name in ("indices", "condition", "right")]
+                waiting += [child for child in parts(each) if child not in aside]
+
+    def variable(self, node: Node) -> Slot | None:
+        """Of a name's qualifiers, the last one counts."""
+        *owners, name = (word.strip() for word in text_of(node).split("::"))
+        if owners == [""]:
+            return self.scope.maps[-1].get(name)
+        return self.scope.get("::".join([*owners[-1:], name]))
 
     def type_named(self, name: str) -> Type | None:
         return self.types.get(name) or plain_type(name)
@@ -47,8 +68,7 @@ class Expressions:
             return Slot()
         match node.type:
             case "identifier" | "qualified_identifier":
-                name = text_of(node).rpartition("::")[2]
-                return self.scope.get(name) or Slot(value=number(name) if name.startswith("B") else None)
+                return self.variable(node) or self.undeclared(text_of(node))
             case "parenthesized_expression" if len(parts(node)) == 1:
                 return self.place(parts(node)[0])
             case "subscript_expression":
@@ -56,16 +76,23 @@ class Expressions:
                 index = self.value(next(iter(parts(part(node, "indices"))), None))
                 if isinstance(base, Pointer) and isinstance(index, int):
                     return base.slot(index)
-                return Slot(value=None, line=-1)
+                return Slot(nowhere=True)
             case "field_expression":
                 owner = self.value(part(node, "argument"))
                 owner = owner.slot() if isinstance(owner, Pointer) else owner
-                return owner.member(text_of(part(node, "field"))) if isinstance(owner, Slot) else Slot()
+                if isinstance(owner, Slot) and not owner.nowhere:
+                    return owner.member(text_of(part(node, "field")))
+                return Slot(nowhere=True)
             case "pointer_expression" if text_of(part(node, "operator")) == "*":
                 target = self.value(part(node, "argument"))
-                return target.slot() if isinstance(target, Pointer) else Slot()
+                return target.slot() if isinstance(target, Pointer) else Slot(nowhere=True)
             case "compound_literal_expression":
                 return self.literal(node)
+            case "conditional_expression":
+                if (condition := truth(self.value(part(node, "condition")))) is not None:
+                    return self.place(part(node, "consequence" if condition else "alternative"))
+                self.not_followed(node, _OPEN)
+                return Slot(nowhere=True)
         slot = Slot()
         slot.store(self.value(node) if node.type != "parenthesized_expression" else None)
         return slot
@@ -80,7 +107,7 @@ class Expressions:
         sign = text_of(part(node, "operator"))
         match node.type:
             case "number_literal":
-                return number(text_of(node))
+                return self.number(text_of(node))
             case "char_literal":
                 return ord(text_of(node)[1]) if len(text_of(node)) == 3 else None
             case "true" | "false" | "null":
@@ -97,34 +124,40 @@ class Expressions:
                 return self._binary(sign, node)
             case "assignment_expression" | "update_expression":
                 return self._assign(sign, node)
-            case "conditional_expression":
-                if (condition := truth(self.value(part(node, "condition")))) is not None:
-                    return self.value(part(node, "consequence" if condition else "alternative"))
             case "cast_expression":
-                value = self.value(part(node, "value"))
-                return self.cast_to(part(node, "type")).held(value) if isinstance(value, int) else value
+                return self.cast(part(node, "type"), self.value(part(node, "value")))
             case "sizeof_expression":
                 return self.size_of(part(node, "type") or part(node, "value"))
             case "call_expression":
                 return self.call(node)
-        self.not_followed(node, "an expression whose outcome is only known when it runs")
+        self.not_followed(node, _OPEN)
         return None
 
     def size_of(self, node: Node | None) -> int | None:
-        return self.place(node).size
+        runs = ("call_expression", "assignment_expression", "update_expression")  # sizeof runs none of them
+        return None if node and any(each.type in runs for each in walk(node)) else self.place(node).size
+
+    def changeable(self, node: Node | None) -> Slot:
+        """A place that may be written to. Where it is not known, it could be any of those that it names."""
+        slot = self.place(node)
+        if slot.nowhere:
+            self.forget(node)
+        return slot
 
     def _address(self, node: Node | None) -> Value:
         if node and node.type == "subscript_expression":
             index = self.value(next(iter(parts(part(node, "indices"))), None))
             return combined("+", self.value(part(node, "argument")), index)
-        slot = self.place(node)
+        slot = self.changeable(node)
         return slot.load() if slot.type.element else Pointer([slot], 0)
 
     @staticmethod
     def _unary(sign: str, value: Value) -> Value:
         if sign in ("!", "not"):
             return None if value is None else int(value == 0)
-        return {"-": -value, "~": ~value, "+": value}.get(sign) if isinstance(value, int) else None
+        if not isinstance(value, int):
+            return None
+        return combined("^", value, -1) if sign == "~" else combined(sign, 0, value)
 
     def _binary(self, sign: str, node: Node) -> Value:
         left, right = self.value(part(node, "left")), part(node, "right")
@@ -139,12 +172,17 @@ class Expressions:
     def _assign(self, sign: str, node: Node) -> Value:
         target = part(node, "left") or part(node, "argument")
         operand = self.value(part(node, "right")) if node.type == "assignment_expression" else 1
-        slot = self.place(target)
-        if slot.line < 0:  # it could be any element
-            self.forget(target)
+        slot = self.changeable(target)
         before = slot.load()
-        slot.store(operand if sign == "=" else combined(sign[:-1], before, operand))
+        after = operand if sign == "=" else combined(sign[:-1], before, operand)
+        # A type from a header may be a byte, and wrap here.
+        leaves_a_byte = sign != "=" and _is_byte(before) and isinstance(after, int) and not _is_byte(after)
+        slot.store(None if slot.type is ANY and leaves_a_byte else after)
         return before if node.type == "update_expression" and node.children[0] == target else slot.load()
+
+
+def _is_byte(value: Value) -> bool:
+    return isinstance(value, int) and 0 <= value <= 0xFF
 
 
 @lru_cache(maxsize=256)
@@ -159,7 +197,7 @@ def calculate(text: str, variables: dict[str, int | None] | None = None) -> int 
     if re.fullmatch(r"\d\w*", text.strip()):
         return number(text.strip())
     expressions = Expressions(Source("cpp", ""))
-    slots = {name: Slot(value=value) for name, value in (variables or {}).items()}
+    slots = {name: Slot(Type(64, signed=True), value) for name, value in (variables or {}).items()}
     expressions.scope.update(slots)
     result = expressions.value(_parsed(text)[1]) if len(text) < 1000 else None
     if variables:

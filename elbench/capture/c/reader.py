@@ -81,6 +81,8 @@ def _from_tables(program: Program, capture: Capture) -> list[Event]:
     tables = {name: rows for name, slot in program.globals.items() if (rows := _rows(slot))}
     if asked := capture.choices.entry:
         tables = {name: rows for name, rows in tables.items() if name == asked}
+    # One in a namespace has two names.
+    tables = {name: tables[name] for name in {program.globals[name]: name for name in tables}.values()}
     if len(tables) > 1:
         capture.refuse(f"it has several tables. Choose one of {_listed(list(tables))} with --entry")
     if len(tables) != 1:

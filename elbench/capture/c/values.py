@@ -5,8 +5,19 @@ from __future__ import annotations
 import operator
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+
+class Unsigned(int):
+    """A number as wide as an int or wider, whose arithmetic wraps around."""
+
+    bits: int
+
+    def __new__(cls, value: int, bits: int = 32) -> Unsigned:
+        made = super().__new__(cls, value % (1 << bits))
+        made.bits = bits
+        return made
 
 
 @dataclass(frozen=True)
@@ -17,17 +28,19 @@ class Type:
     fields: tuple[tuple[str, Type], ...] = ()
     element: Type | None = None
     length: int | None = None
-    #: A float or a union, whose value is not followed.
+    #: Its value is not followed: a float, a union, an object, or what unknown code can reach.
     obscure: bool = False
 
     def held(self, value: int) -> int | None:
         if self.obscure or self.bits < 2:
             return None if self.obscure else int(bool(value)) if self.bits else value
+        if self.bits >= 32 and not self.signed:
+            return Unsigned(value, self.bits)
         lowest = -(1 << self.bits - 1) if self.signed else 0
         return (value - lowest) % (1 << self.bits) + lowest
 
 
-ANY, BYTE = Type(), Type(8)
+ANY, OBSCURE = Type(), Type(obscure=True)
 
 
 def plain_type(name: str) -> Type | None:
@@ -38,6 +51,7 @@ def plain_type(name: str) -> Type | None:
         return Type(32, obscure=True)
     sizes = {"bool": 1, "boolean": 1, "byte": 8, "char": 8, "word": 16, "short": 16, "size_t": 32}
     bits = next((sizes[w] for w in words & sizes.keys()), 32 if words & {"int", "long", "unsigned"} else 0)
+    bits = 64 if name.split().count("long") == 2 else bits
     return Type(bits, "signed" in words or bool(words <= {"int", "long", "short"})) if bits else None
 
 
@@ -46,7 +60,7 @@ class Pointer(NamedTuple):
     at: int
 
     def slot(self, offset: int = 0) -> Slot:
-        return self.slots[self.at + offset] if 0 <= self.at + offset < len(self.slots) else Slot()
+        return self.slots[self.at + offset] if 0 <= self.at + offset < len(self.slots) else Slot(nowhere=True)
 
 
 @dataclass(eq=False, slots=True)
@@ -57,6 +71,8 @@ class Slot:
     items: list[Slot] | None = None
     line: int = 0
     constant: bool = False
+    #: It stands in for a place that is only known when the program runs.
+    nowhere: bool = False
 
     def load(self) -> Value:
         if self.items is None:
@@ -64,34 +80,56 @@ class Slot:
         return Pointer(self.items, 0) if self.type.element else self
 
     def store(self, value: Value) -> None:
-        if isinstance(value, Slot):
+        if self.type.obscure:
+            return
+        if isinstance(value, Slot) and self.items and len(self.items) == len(value.items or ()):
+            self._take(value)
+        elif isinstance(value, Slot):
             self.type, self.items = value.type, [item.copy() for item in value.items or ()]
         elif self.items is not None:
             self.forget()
         else:
             self.value = self.type.held(value) if isinstance(value, int) else value
 
+    def _take(self, other: Slot) -> None:
+        """In place, since there may be pointers to its members."""
+        self.value = None if self.type.obscure else other.value
+        for mine, theirs in zip(self.items or (), other.items or (), strict=False):
+            mine._take(theirs)
+
     def copy(self) -> Slot:
         return Slot(self.type, self.value, self.items and [item.copy() for item in self.items], self.line)
 
-    def forget(self) -> None:
-        """With all that it points at."""
+    def forget(self, *, for_good: bool = False) -> None:
+        """With all that it points at. `for_good` where it may change again at any time."""
         if self.constant:
             return
         value, self.value = self.value, None
+        if for_good and self.items is None:
+            self.type = replace(self.type, obscure=True)
         for item in value.slots if isinstance(value, Pointer) else self.items or ():
-            item.forget()
+            item.forget(for_good=for_good)
+
+    def make_constant(self) -> None:
+        self.constant = True
+        for item in self.items or ():
+            item.make_constant()
 
     def member(self, name: str) -> Slot:
         names = [each for each, _ in self.type.fields]
         return self.items[names.index(name)] if self.items and name in names else Slot()
 
     @property
+    def is_known(self) -> bool:
+        """In part, at least."""
+        return self.value is not None or any(item.is_known for item in self.items or ())
+
+    @property
     def size(self) -> int | None:
         if self.items is None:
             return (self.type.bits + 7) // 8 or (4 if self.value is not None else None)
         sizes = [item.size for item in self.items]
-        return None if None in sizes else sum(filter(None, sizes))
+        return None if None in sizes or not sizes else sum(filter(None, sizes))
 
 
 Value = int | Pointer | Slot | None
@@ -113,6 +151,8 @@ def combined(sign: str, left: Value, right: Value) -> Value:
     if isinstance(left, Pointer):
         if isinstance(right, int) and sign in ("+", "-"):
             return Pointer(left.slots, _OPERATORS[sign](left.at, right))
+        if right is None and sign in ("+", "-"):  # it may now point at any of them
+            Slot(value=left).forget()
         if right == 0 and sign in ("==", "!="):
             return int(sign == "!=")
         same = isinstance(right, Pointer) and right.slots is left.slots
@@ -121,8 +161,30 @@ def combined(sign: str, left: Value, right: Value) -> Value:
         return None
     if (sign in ("/", "%") and not right) or (sign in ("<<", ">>") and not 0 <= right < 64):
         return None
+    operands = (left,) if sign in ("<<", ">>") else (left, right)
+    if bits := max((each.bits for each in operands if isinstance(each, Unsigned)), default=0):
+        wrapped = _OPERATORS[sign](Unsigned(left, bits), Unsigned(right, bits))
+        return int(wrapped) if isinstance(wrapped, bool) else Unsigned(wrapped, bits)
     result = int(_OPERATORS[sign](left, right))
     return result if result.bit_length() <= 64 else None
+
+
+def copied(function: str, target: Value, source: Value, count: Value) -> bool:
+    """Does a memset, memcpy or memmove on bytes. False for anything else."""
+    if not (isinstance(target, Pointer) and isinstance(count, int) and 0 <= count <= len(target.slots)):
+        return False
+    if function == "memset" and isinstance(source, int):
+        given = [Slot(Type(8), source)] * count
+    elif function in ("memcpy", "memcpy_P", "memmove") and isinstance(source, Pointer):
+        given = [source.slot(n).copy() for n in range(count)]
+    else:
+        return False
+    slots = [target.slot(n) for n in range(count)]
+    if any(slot.type.bits != 8 for slot in slots + given):
+        return False
+    for slot, each in zip(slots, given, strict=True):
+        slot.store(each.value)
+    return True
 
 
 def truth(value: Value) -> bool | None:
@@ -139,3 +201,10 @@ def number(text: str) -> int | None:
     digits = found[2]
     base = 16 if "x" in digits else 2 if "b" in digits else 8 if digits.startswith("0") else 10
     return int(found[1] + (digits.lstrip("0b") or "0" if base == 2 else digits), base)
+
+
+def typed_number(text: str) -> int | None:
+    value, text = number(text), text.lower()
+    if value is not None and ("u" in text or (text.startswith("0") and value >> 31 == 1)):
+        return Unsigned(value, 64 if "ll" in text or value >> 32 > 0 else 32)
+    return value

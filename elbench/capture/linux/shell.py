@@ -1,10 +1,9 @@
 """Follows a shell script to its calls of i2c-tools. It is parsed, and never run."""
 
 import re
-from collections import deque
+from collections import ChainMap, deque
 from collections.abc import Iterator
-from contextlib import suppress
-from fnmatch import fnmatchcase
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from tree_sitter import Node
@@ -12,8 +11,9 @@ from tree_sitter import Node
 from ..ledger import Capture, TooLongError, excerpt
 from ..syntax import DEEPEST_CALL, Leave, Source, part, parts, text_of, walk
 from .i2c_tools import TOOLS, UNKNOWN, WRITER
+from .shell_builtins import Builtins
 from .shell_parsing import parsed
-from .shell_words import PRINTERS, Words, holds, value_of
+from .shell_words import PRINTERS, value_of
 
 _WRAPPERS = (
     "sudo",
@@ -29,9 +29,22 @@ _WRAPPERS = (
     "ssh",
     "eval",
 )
-_SUCCEED = ("echo", "printf", "true", ":", "sleep", "usleep", "set", "logger")
-_ONLY_NAME = ("which", "command", "type", "man", "hash", "grep", "apt", "apt-get")
+_ONLY_NAME = (
+    "echo",
+    "printf",
+    "logger",
+    ":",
+    "which",
+    "command",
+    "type",
+    "man",
+    "hash",
+    "grep",
+    "apt",
+    "apt-get",
+)
 _ANOTHER_SCRIPT = re.compile(r"\.|source|(ba|da)?sh|python3?|\./.*|.*\.(sh|py)")
+_SIMPLE = ("command", "test_command")
 _MOST_ROUNDS = 4096
 
 
@@ -52,19 +65,22 @@ def run_script(lines: list[str], capture: Capture) -> list[ToolCall]:
     return script.calls
 
 
-class _Script(Words):
+class _Script(Builtins):
     """A statement gives whether it succeeds, or None where that is only known when it runs."""
 
     def __init__(self, source: Source, capture: Capture) -> None:
-        super().__init__(source)
-        self._capture, self.calls = capture, list[ToolCall]()
+        super().__init__(source, capture)
+        self.calls: list[ToolCall] = []
         self._functions: dict[str, Node] = {}
         self._entered: set[str] = set()
         self._place, self._depth, self._muted, self._caller = 0, 0, 0, 0
-        self._input: deque[str] | None = None
+        #: Those that were defined in code that was not followed.
+        self._unsure_functions: set[str] = set()
+        #: How many conditions are being tested, whose failure does not end the script.
+        self._testing = 0
 
     def follow(self) -> None:
-        statements, entry = parts(self.source.root), self._capture.choices.entry
+        statements, entry = parts(self.source.root), self.capture.choices.entry
         self.arguments = entry.split() if entry else None
         for n, node in enumerate(statements):
             self._place = self.source.lines(node)[-1]
@@ -77,12 +93,12 @@ class _Script(Words):
         if entry and entry in self._functions.keys() - self._entered:
             with suppress(Leave):
                 self._enter(entry, [], 0)
-        for name, node in self._functions.items():
+        for name, node in list(self._functions.items()):
             if name not in self._entered:
                 self._skip(node, f"the function {excerpt(name)} is never called; --entry calls it")
 
     def assumed(self, node: Node, name: str) -> None:
-        self._capture.remarks.add(f"${excerpt(name)} is taken to have its default", self.source.line(node))
+        self.capture.remarks.add(f"${excerpt(name)} is taken to have its default", self.source.line(node))
 
     def printed(self, substitution: Node) -> str:
         inner = parts(substitution)
@@ -96,10 +112,23 @@ class _Script(Words):
         if node is None:
             return True
         self.source.step()
-        self._capture.use(self.source.line(node) if node.type != "ERROR" and self._is_plain(node) else 0)
-        status = self._statement(node)
+        self.capture.use(self.source.line(node) if node.type != "ERROR" and self._is_plain(node) else 0)
+        in_background = node.next_sibling is not None and node.next_sibling.type == "&"
+        if in_background:
+            with self._subshell(muted=False):
+                self._statement(node)
+        status = in_background or self._statement(node)
         self.variables.maps[-1]["?"] = [UNKNOWN if status is None else str(int(not status))]
+        if status is False and self.ends_at_failure and not self._testing and node.type in _SIMPLE:
+            raise Leave("exit", False)
         return status
+
+    def _tested(self, nodes: list[Node]) -> bool | None:
+        self._testing += 1
+        try:
+            return self._all(nodes)
+        finally:
+            self._testing -= 1
 
     @staticmethod
     def _is_plain(node: Node) -> bool:
@@ -108,33 +137,30 @@ class _Script(Words):
 
     def _statement(self, node: Node) -> bool | None:
         match node.type:
-            case "command":
-                return self._command(node)
+            case "command" | "redirected_statement":
+                return self._redirected(node)
             case "variable_assignment":
-                return self._assignment(node)
+                return self.assignment(node)
             case "declaration_command":
-                for each in parts(node) if text_of(node).startswith("local") else ():
-                    value = value_of(each, self) if each.type == "variable_assignment" else []
-                    self.variables[text_of(part(each, "name") or each)] = value
-                if not text_of(node).startswith("local"):
-                    self._all([each for each in parts(node) if each.type == "variable_assignment"])
+                self.declaration(node, in_function=self._depth > 0)
             case "function_definition":
                 self._functions[text_of(part(node, "name"))] = node
+                self._unsure_functions.discard(text_of(part(node, "name")))
             case "compound_statement" if node.children[0].type == "((":
                 return None if (result := self.arithmetic(text_of(node)[2:-2])) is None else bool(result)
             case "compound_statement" | "do_group" | "variable_assignments":
                 return self._all(parts(node))
-            case "subshell" | "pipeline":
-                return self._apart(parts(node), muted=node.type == "pipeline")
-            case "redirected_statement":
-                return self._redirected(node)
+            case "subshell":
+                return self._apart(parts(node), muted=False)
+            case "pipeline":
+                return self._pipeline(parts(node))
             case "negated_command":
-                return None if (inner := self._all(parts(node))) is None else not inner
+                return None if (inner := self._tested(parts(node))) is None else not inner
             case "test_command":
                 return self.test(node)
             case "list":
                 left, right = parts(node)[0], parts(node)[-1]
-                if (first := self._run(left)) is None:
+                if (first := self._tested([left])) is None:
                     return self._skip(
                         right, "whether the command before it succeeds is only known when it runs"
                     )
@@ -148,8 +174,7 @@ class _Script(Words):
             case "for_statement" | "c_style_for_statement" | "while_statement":
                 self._loop(node)
             case "unset_command":
-                for each in parts(node):
-                    self.assign(text_of(each), [])
+                self.unset(node)
             case _:
                 return self._skip(node, "this kind of statement is not understood")
         return True
@@ -158,39 +183,51 @@ class _Script(Words):
         return [True, *(self._run(node) for node in nodes)][-1]
 
     def _apart(self, nodes: list[Node], *, muted: bool) -> bool | None:
-        """In a subshell, whose variables and exit stay inside."""
-        kept, self.variables = self.variables, self.variables.new_child(dict(self.variables))
-        self.source.step(len(kept) // 8)
-        self._muted += muted
+        with self._subshell(muted=muted):
+            return self._all(nodes)
+        return None
+
+    def _pipeline(self, stages: list[Node]) -> bool | None:
+        kept, status = self.input, None
+        for stage in stages:
+            self._testing += 1
+            status, self.input = self._apart([stage], muted=True), None
+            self._testing -= 1
+        self.input = kept
+        return status
+
+    @contextmanager
+    def _subshell(self, *, muted: bool) -> Iterator[None]:
+        """Its variables, arguments and exit stay inside."""
+        kept = self.variables, self.arguments, self.ends_at_failure, self._muted
+        self.variables, self._muted = ChainMap(dict(self.variables)), self._muted + muted
+        self.source.step(len(self.variables) // 8)
         try:
             with suppress(Leave):
-                return self._all(nodes)
-            return None
+                yield
         finally:
-            self.variables, self._muted = kept, self._muted - muted
-
-    def _assignment(self, node: Node) -> bool | None:
-        name, values = text_of(part(node, "name")), value_of(node, self)
-        if "[" in name:
-            name, values = name.partition("[")[0], [UNKNOWN]
-        elif any(each.type == "+=" for each in node.children):
-            before = self.variables.get(name, [])
-            values = before + values if text_of(node).endswith(")") else ["".join(before[:1] + values)]
-        self.assign(name, values)
-        return None if "$(" in text_of(node) and UNKNOWN in "".join(values) else True
+            self.variables, self.arguments, self.ends_at_failure, self._muted = kept
 
     def _redirected(self, node: Node) -> bool | None:
-        bodies = [
-            each for redirect in parts(node)[1:] for each in parts(redirect) if each.type == "heredoc_body"
-        ]
-        kept, quiet = self._input, any(re.match(r"1?>|&>", text_of(each)) for each in parts(node)[1:])
-        if bodies and "$" not in text_of(bodies[0]):
-            self._input = deque(text_of(bodies[0]).splitlines())
+        """A command, or any statement with redirections after it."""
+        redirects = [each for each in parts(node) if each.type.endswith("_redirect")]
+        kept, quiet = self.input, any(re.match(r"1?>|&>", text_of(each)) for each in redirects)
+        reads = [each for each in redirects if re.match(r"0?<", text_of(each))]
+        if reads:
+            self.input = self._lines_of(reads[-1])
         self._muted += quiet
         try:
-            return self._run(part(node, "body"))
+            return self._command(node) if node.type == "command" else self._run(part(node, "body"))
         finally:
-            self._input, self._muted = kept, self._muted - quiet
+            self.input, self._muted = kept, self._muted - quiet
+
+    def _lines_of(self, redirect: Node) -> deque[tuple[int, str]] | None:
+        if redirect.type == "herestring_redirect" and parts(redirect):
+            return deque((0, text) for text in self.whole(parts(redirect)[0]).split("\n"))
+        body = next((each for each in parts(redirect) if each.type == "heredoc_body"), None)
+        if body is None or re.search(r"[$`\\]", text_of(body)):
+            return None
+        return deque(enumerate(text_of(body).splitlines(), self.source.line(body)))
 
     def _command(self, node: Node) -> bool | None:
         words = self.fields(
@@ -203,47 +240,44 @@ class _Script(Words):
             ]
             words = words[tools[0] :] if tools and not re.search("[;&|]", "".join(words)) else words
         name, line = words[0].rpartition("/")[2] if words else ":", self.source.line(node)
-        if name not in (*self._functions, *TOOLS, *_SUCCEED, *_ONLY_NAME) and name not in ("exit", "return"):
+        if name not in (*self._functions, *TOOLS, *_ONLY_NAME, "set"):
             if UNKNOWN in name or _ANOTHER_SCRIPT.fullmatch(words[0]):
-                self._capture.not_followed(line, "what this command does is only known when it runs")
+                self.capture.not_followed(line, "what this command does is only known when it runs")
             elif any(WRITER.search(word) or word in self._functions for word in words):
-                self._capture.not_followed(line, f"it is run by {excerpt(name)}, which is not followed")
+                self.capture.not_followed(line, f"it is run by {excerpt(name)}, which is not followed")
             elif sum(word.lower().startswith("0x") for word in words) > 1:
-                self._capture.not_followed(
+                self.capture.not_followed(
                     line, f"{excerpt(name)} is not known, so what it writes is left out"
                 )
-            else:
-                return self._builtin(name, words[1:])
-        for each in self.source.lines(node):
-            self._capture.use(each)
-        if name in self._functions:
-            return self._enter(name, words[1:], line)
-        if name in TOOLS:
+        if name in (*self._functions, *TOOLS, *_ONLY_NAME, "set", "exit", "return"):
+            for each in self.source.lines(node):
+                self.capture.use(each)
+        if name in TOOLS and name not in self._functions:
             self.calls.append(ToolCall(self._place, line, self._caller, [name, *words[1:]], not self._muted))
             return True
-        if name in ("exit", "return"):
-            raise Leave(name, None if UNKNOWN in "".join(words) else words[1:] in ([], ["0"]))
-        return True if name in _SUCCEED else None
-
-    def _builtin(self, name: str, words: list[str]) -> bool | None:
-        if name in ("break", "continue"):
-            raise Leave(name)
-        if name == "shift" and self.arguments is not None:
-            self.arguments = self.arguments[self.arithmetic(words[0]) or 0 if words else 1 :]
-        elif name == "let":
-            return [None, *(bool(self.arithmetic(word)) for word in words)][-1]
-        elif name in ("read", "getopts", "mapfile"):
-            names = [word for word in words if word.isidentifier()]
-            row = self._input.popleft().split(None, len(names) - 1) if self._input else []
-            for n, each in enumerate(names):
-                self.assign(each, [UNKNOWN] if self._input is None else row[n : n + 1])
-            return None if self._input is None else bool(row or self._input)
-        return {"false": False, "test": holds(words), "shift": True}.get(name)
+        # Assignments in front of a command hold for that command alone.
+        own = {
+            text_of(part(e, "name")): value_of(e, self)
+            for e in parts(node)
+            if e.type == "variable_assignment"
+        }
+        outer, self.variables = self.variables, self.variables.new_child(own)
+        try:
+            return (
+                self._enter(name, words[1:], line)
+                if name in self._functions
+                else self.builtin(name, words[1:])
+            )
+        finally:
+            self.variables = outer
 
     def _enter(self, name: str, arguments: list[str], line: int) -> bool | None:
         if self._depth > DEEPEST_CALL:
             raise TooLongError
         self._entered.add(name)
+        if name in self._unsure_functions:
+            self.capture.not_followed(line, f"what {excerpt(name)} stands for is only known when it runs")
+            return self._skip(self._functions[name], "it is defined in a branch")
         outer, self._caller = (self.variables, self.arguments, self._depth, self._caller), line
         self.variables, self.arguments, self._depth = self.variables.new_child(), arguments, self._depth + 1
         try:
@@ -262,7 +296,7 @@ class _Script(Words):
             for each in (children[:then], children[then:])
         )
         others = [each for each in rest if each.type in ("elif_clause", "else_clause")]
-        if (condition := self._all(tests)) is None:
+        if (condition := self._tested(tests)) is None:
             for each in rest:
                 self._skip(each, "its branch's condition is only known when it runs")
             return None
@@ -275,13 +309,17 @@ class _Script(Words):
         )
 
     def _case(self, node: Node) -> bool | None:
-        word = self.whole(part(node, "value"))
+        word, unsure, falls = self.whole(part(node, "value")), False, False
         for item in (each for each in parts(node) if each.type == "case_item"):
             patterns = item.children_by_field_name("value")
-            if UNKNOWN in (texts := [word, *map(self.whole, patterns)]) or UNKNOWN in word:
+            found = [falls or self.matches(word, each) for each in patterns]
+            if unsure := unsure or (None in found and True not in found):
                 self._skip(item, "which case applies is only known when it runs; --entry gives $1")
-            elif any(text.count("*") < 5 and fnmatchcase(word, text) for text in texts[1:]):
-                return self._all([each for each in parts(item) if each not in patterns])
+            elif True in found:
+                status = self._all([each for each in parts(item) if each not in patterns])
+                if (end := item.children[-1].type) not in (";&", ";;&"):
+                    return status
+                falls = end == ";&"
         return None
 
     def _loop(self, node: Node) -> None:
@@ -294,10 +332,12 @@ class _Script(Words):
             try:
                 self._run(part(node, "body"))
             except Leave as leave:
+                if leave.word not in ("break", "continue"):
+                    raise
+                if isinstance(leave.value, int) and leave.value > 1:
+                    raise Leave(leave.word, leave.value - 1) from None
                 if leave.word == "break":
                     break
-                if leave.word != "continue":
-                    raise
 
     def _rounds(self, node: Node) -> Iterator[None]:
         again: object = True
@@ -310,7 +350,7 @@ class _Script(Words):
                 yield
         elif node.type == "while_statement":
             tests = [each for each in node.children_by_field_name("condition") if each.is_named]
-            while (again := self._all(tests)) == (node.children[0].type == "while"):
+            while (again := self._tested(tests)) == (node.children[0].type == "while"):
                 yield
         else:
             first, test, update, *_ = [
@@ -328,7 +368,7 @@ class _Script(Words):
     def _skip(self, node: Node, why: str) -> bool | None:
         """Whatever it may set is unknown from here on, and so is whether it succeeds."""
         reached, seen, writes = [node], set[str](), False
-        for each in (each for root in reached for each in walk(root)):
+        for root, each in ((start, each) for start in reached for each in walk(start)):
             self.source.step()
             text = (
                 text_of(each)
@@ -339,22 +379,22 @@ class _Script(Words):
             if text in self._functions.keys() - seen:
                 seen.add(text)
                 reached.append(self._functions[text])
-            if each.type in ("variable_assignment", "for_statement"):
-                self.assign(
-                    text_of(part(each, "name") or part(each, "variable")).partition("[")[0], [UNKNOWN]
-                )
-            elif each.type == "command" and re.fullmatch(r"(exit|return)( 0)?|break|continue", text_of(each)):
-                self._capture.remarks.add(
+            if each.type == "command" and re.fullmatch(
+                r"(exit|return)( 0)?|(break|continue)( \d)?", text_of(each)
+            ):
+                self.capture.remarks.add(
                     "A jump that may be taken counts as not taken", self.source.line(each)
                 )
-            elif each.type in ("command", "compound_statement") and re.match(
-                r"read |let |\(\(", text_of(each)
-            ):
-                for name in re.findall(r"\w+", text_of(each)):
-                    self.assign(name, [UNKNOWN])
+            elif each.type == "function_definition" and each not in self._functions.values():
+                self._functions[name := text_of(part(each, "name"))] = each
+                self._unsure_functions.add(name)
+            arguments = self.arguments
+            self.forget_effects(each)
+            if root is not node:  # a function has arguments of its own
+                self.arguments = arguments
         self._entered |= seen
         if writes:
-            self._capture.not_followed(self.source.line(node), f"its writes are left out, because {why}")
+            self.capture.not_followed(self.source.line(node), f"its writes are left out, because {why}")
         for line in self.source.lines(node):
-            self._capture.use(line)
+            self.capture.use(line)
         return None

@@ -3,6 +3,7 @@
 import re
 from collections import ChainMap
 from collections.abc import Callable
+from fnmatch import fnmatchcase
 
 from tree_sitter import Node
 
@@ -11,8 +12,10 @@ from ..syntax import Source, part, parts, text_of
 from .i2c_tools import UNKNOWN
 
 _LONGEST_VALUE, _MOST_ITEMS = 4096, 4096
-#: Marks a blank that quotes keep from splitting a word.
-_KEPT = "\1"
+_BLANKS = " \t\n"
+#: Marks for the blanks that quotes keep from splitting a word, and for an empty pair of quotes.
+_KEPT, _QUOTES = "\1\3\4", "\2"
+_KEEP, _RELEASE = str.maketrans(_BLANKS, _KEPT), str.maketrans(_KEPT, _BLANKS, _QUOTES)
 _COMPARISONS = {"-eq": "==", "-ne": "!=", "-lt": "<", "-le": "<=", "-gt": ">", "-ge": ">="}
 
 
@@ -20,7 +23,9 @@ class Words:
     def __init__(self, source: Source) -> None:
         self.source = source
         #: A plain variable is an array of one.
-        self.variables: ChainMap[str, list[str]] = ChainMap()
+        self.variables: ChainMap[str, list[str]] = ChainMap({"IFS": [_BLANKS]})
+        #: Names that were declared with an option, such as -i, that changes what they hold.
+        self.obscure: set[str] = set()
         #: None outside a function, where they are the script's own.
         self.arguments: list[str] | None = None
 
@@ -32,10 +37,24 @@ class Words:
 
     def fields(self, nodes: list[Node]) -> list[str]:
         texts = [word for node in nodes for word in self._expanded(node, quoted=False).split()]
-        return [text.replace(_KEPT, " ").replace("\2", "") for text in texts]
+        return [text.translate(_RELEASE) for text in texts]
 
     def whole(self, node: Node | None) -> str:
-        return " ".join(self.fields([node] if node else []))
+        return self._expanded(node, quoted=True).translate(_RELEASE) if node else ""
+
+    def split(self, text: str, most: int = 0) -> list[str]:
+        """At the characters of IFS, into no more than `most` parts."""
+        marks = "".join(self.variables.get("IFS") or [_BLANKS])
+        if UNKNOWN in marks:
+            return [text if text.isalnum() else UNKNOWN]
+        blanks, others = ("".join(c for c in marks if (c in _BLANKS) == blank) for blank in (True, False))
+        text = text.strip(blanks)
+        if not text or not marks or most == 1:
+            return [text] * bool(text)
+        gap = f"[{blanks}]" if blanks else "(?!)"
+        between = f"{gap}*[{re.escape(others)}]{gap}*|{gap}+" if others else f"{gap}+"
+        found = re.split(between, text, maxsplit=max(most - 1, 0))
+        return found if found[-1] else found[:-1]
 
     def arithmetic(self, text: str) -> int | None:
         def replaced(found: re.Match[str]) -> str:
@@ -60,6 +79,21 @@ class Words:
         fits = len(values) <= _MOST_ITEMS and all(len(value) <= _LONGEST_VALUE for value in values)
         scope[name] = values if fits else [UNKNOWN]
 
+    def assign_one(self, name: str, index: int | None, value: str) -> None:
+        """The other elements stay. An array with gaps is not followed."""
+        before = self.variables.get(name, [])
+        fits = index is not None and 0 <= index <= len(before) and not (index and before == [UNKNOWN])
+        self.assign(name, [*before[:index], value, *before[(index or 0) + 1 :]] if fits else [UNKNOWN])
+
+    def matches(self, word: str, pattern: Node) -> bool | None:
+        """As `case` and [[ ]] match. In quotes, a wildcard is a plain character."""
+        text = self.whole(pattern)
+        if UNKNOWN in word + text or "(" in text or text.count("*") > 4:
+            return None
+        if pattern.type in ("string", "raw_string") or not re.search(r"[*?[]", text):
+            return word == text
+        return None if re.search(r"[\"'\\^]|\[:", text_of(pattern)) else fnmatchcase(word, text)
+
     def _expanded(self, node: Node, *, quoted: bool) -> str:
         self.source.step()
         text = text_of(node)
@@ -67,7 +101,10 @@ class Words:
             case "word" | "number" | "extglob_pattern" | "regex" | "test_operator" if not parts(node):
                 return re.sub(r"\\(.)", r"\1", text) if "{" not in text else UNKNOWN
             case "raw_string" | "string_content":
-                return "\2" + re.sub(r"\s", _KEPT, text[1:-1] if node.type == "raw_string" else text)
+                return _QUOTES + (text[1:-1] if node.type == "raw_string" else text).translate(_KEEP)
+            case "ansi_c_string":
+                plain = text[2:-1].replace("\\n", "\n").replace("\\t", "\t")
+                return UNKNOWN if "\\" in plain else _QUOTES + plain.translate(_KEEP)
             case "string":
                 return self._string(node)
             case "concatenation" | "command_name":
@@ -84,26 +121,38 @@ class Words:
             case _:
                 values = [UNKNOWN if node.is_named else text]
         self.source.step(sum(map(len, values)) // 16)
-        return " ".join(re.sub(r"\s", _KEPT, value) if quoted else value for value in values)
+        if quoted:
+            return (_KEPT[0] if re.search(r"\*[]}]*$", text) else " ").join(
+                v.translate(_KEEP) for v in values
+            )
+        return " ".join(map(self._unquoted, values))
+
+    def _unquoted(self, value: str) -> str:
+        if self.variables.get("IFS") in ([], [_BLANKS]):
+            return value
+        return " ".join(_QUOTES + word.translate(_KEEP) for word in self.split(value))
 
     def _string(self, node: Node) -> str:
-        pieces, at = ["\2"], node.start_byte + 1
+        pieces, at = [_QUOTES], node.start_byte + 1
         for each in parts(node):
             blank = each.start_byte > at or (each.type != "string_content" and text_of(each)[:1].isspace())
-            pieces += [_KEPT * blank, self._expanded(each, quoted=True)]
+            pieces += [_KEPT[0] * blank, self._expanded(each, quoted=True)]
             at = each.end_byte
         return "".join(pieces)
 
     def _parameter(self, node: Node) -> list[str]:
         found = re.fullmatch(
-            r"\$\{?(#(?=\w))?(\w+|[@*#?])(?:\[([^\]]*)\])?(:?[-=?])?(.*?)\}?", text_of(node).strip()
+            r"\$\{?(#(?=\w))?(\w+|[@*#?])(?:\[([^\]]*)\])?(:?[-=?]|##?|%%?)?(.*?)\}?", text_of(node).strip()
         )
         if not found or (found[5] and not found[4]):
             return [UNKNOWN]
         name, operator = found[2], (found[4] or "")[-1:]
         values = self._lookup(name, found[3], count=bool(found[1]))
+        if operator in ("#", "%"):
+            return [_trimmed(value, found[4], found[5]) for value in values]
         from_outside = self.arguments is None if name.isdigit() else name not in self.variables
-        if operator in ("-", "=") and (from_outside or not "".join(values)):
+        lacking = not "".join(values) if ":" in (found[4] or "") else not values
+        if operator in ("-", "=") and (from_outside or lacking):
             if from_outside:
                 self.assumed(node, name)
             values = self.fields(parts(node)[1:])
@@ -117,7 +166,7 @@ class Words:
                 return [UNKNOWN]
             chosen = self.arguments[int(name[:4]) - 1 : int(name[:4])] if name.isdigit() else self.arguments
             return [str(len(chosen))] if name == "#" else chosen
-        values = self.variables.get(name, [UNKNOWN])
+        values = [UNKNOWN] if name in self.obscure else self.variables.get(name, [UNKNOWN])
         if index in ("@", "*") or values == [UNKNOWN]:
             return [str(len(values))] if count and values != [UNKNOWN] else values
         place = self.arithmetic(index) if index else 0
@@ -125,17 +174,22 @@ class Words:
 
     def test(self, node: Node) -> bool | None:
         """[ … ], where it compares known words."""
+        double, inner = node.children[0].type == "[[", next(iter(parts(node)), None)
+        sign, pattern = text_of(part(inner, "operator")), part(inner, "right")
+        if double and pattern and sign in ("=", "==", "!="):
+            same = self.matches(self.whole(part(inner, "left")), pattern)
+            return None if same is None else same == (sign != "!=")
         words, waiting = list[str](), list(reversed(node.children[1:-1]))
         while waiting:
             if (each := waiting.pop()).type in ("binary_expression", "unary_expression"):
                 waiting += reversed(each.children)
             else:
-                words += self.fields([each]) or [""] * (node.children[0].type == "[[")
+                words += [self.whole(each)] if double else self.fields([each])
         return holds(words)
 
 
 def holds(words: list[str]) -> bool | None:
-    if any(UNKNOWN in word or "*" in word for word in words):
+    if any(re.search(f"[{UNKNOWN}*?[]", word) for word in words):
         return None
     match words:
         case ["!", *rest] if rest:
@@ -151,6 +205,18 @@ def holds(words: list[str]) -> bool | None:
         ):
             return bool(calculate(f"({left}) {_COMPARISONS[sign]} ({right})"))
     return None
+
+
+def _trimmed(value: str, how: str, pattern: str) -> str:
+    """${value#pattern} and its like."""
+    if UNKNOWN in value or len(value) > 200 or pattern.count("*") > 2 or re.search(r"[$`\"'\\[]", pattern):
+        return UNKNOWN
+    for length in range(len(value) + 1)[:: -1 if how[1:] else 1]:
+        cut = length if "#" in how else len(value) - length
+        gone, left = (value[:cut], value[cut:]) if "#" in how else (value[cut:], value[:cut])
+        if fnmatchcase(gone, pattern):
+            return left
+    return value
 
 
 def _sequence(words: list[str], *, downwards: bool = False) -> list[str]:
@@ -177,7 +243,10 @@ def _integer(values: list[str]) -> int | None:
 
 def value_of(assignment: Node, words: Words) -> list[str]:
     value = part(assignment, "value")
-    return words.fields(parts(value)) if value and value.type == "array" else [words.whole(value)]
+    if value is None or value.type != "array":
+        return [words.whole(value)]
+    values = words.fields(parts(value))
+    return [UNKNOWN] if any(each.startswith("[") or each == UNKNOWN for each in values) else values
 
 
 def _calculated(words: list[str]) -> str:

@@ -1,0 +1,121 @@
+"""The shell's own commands that set variables and arguments."""
+
+import re
+from collections import deque
+
+from tree_sitter import Node
+
+from ..ledger import Capture
+from ..syntax import Leave, Source, part, parts, text_of
+from .i2c_tools import UNKNOWN
+from .shell_words import PRINTERS, Words, holds, value_of
+
+_SUCCEED = ("echo", "printf", "true", ":", "sleep", "usleep", "set", "logger")
+_SETTERS = re.compile(r"read|let|getopts|mapfile|readarray|eval|unset|printf(?= -v)")
+
+
+class Builtins(Words):
+    def __init__(self, source: Source, capture: Capture) -> None:
+        super().__init__(source)
+        self.capture = capture
+        #: The lines that `read` will get, each with its place in the script. None where they are not known.
+        self.input: deque[tuple[int, str]] | None = None
+        #: set -e
+        self.ends_at_failure = False
+
+    def assignment(self, node: Node) -> bool | None:
+        (name, _, index), values = text_of(part(node, "name")).partition("["), value_of(node, self)
+        adds, before = any(each.type == "+=" for each in node.children), self.variables.get(name, [])
+        if (value := part(node, "value")) and value.type == "array":
+            self.assign(name, before * adds + values)
+        elif index:
+            self.assign_one(name, None if adds else self.arithmetic(index[:-1]), values[0])
+        else:
+            self.assign_one(name, 0, "".join(before[:1] * adds + values))
+        return None if "$(" in text_of(node) and UNKNOWN in "".join(values) else True
+
+    def declaration(self, node: Node, *, in_function: bool) -> None:
+        options = "".join(text_of(each) for each in parts(node) if each.type == "word")
+        local = in_function and node.children[0].type not in ("export", "readonly") and "g" not in options
+        for each in (each for each in parts(node) if each.type != "word"):
+            name, assigns = text_of(part(each, "name") or each), each.type == "variable_assignment"
+            if "n" in options:  # whatever it refers to may change through it
+                for target in (name, *value_of(each, self)):
+                    self.obscure.add(target)
+            elif set(options) & set("iAlu"):
+                self.obscure.add(name)
+            if local:
+                self.variables[name] = value_of(each, self) if assigns else []
+            elif assigns:
+                self.assignment(each)
+
+    def builtin(self, name: str, words: list[str]) -> bool | None:
+        """Whether it succeeds. None for a command that is not the shell's own."""
+        if name in ("break", "continue"):
+            raise Leave(name, self.arithmetic(words[0]) if words else 1)
+        if name in ("exit", "return"):
+            status = "".join(words or self.variables.get("?", ["0"]))
+            raise Leave(name, None if UNKNOWN in status else status == "0")
+        if name == "shift" and self.arguments is not None:
+            count = self.arithmetic(words[0]) if words else 1
+            self.arguments = None if count is None else self.arguments[count:]
+        elif name == "set":
+            self._set(words)
+        elif name == "let":
+            result = [None, *map(self.arithmetic, words)][-1]
+            return None if result is None else bool(result)
+        elif name == "printf" and words[:1] == ["-v"] and words[1:]:
+            self.assign(
+                words[1].partition("[")[0], [UNKNOWN if "[" in words[1] else PRINTERS[name](words[2:])]
+            )
+        elif (
+            name == "read" and self.input is not None and {w for w in words if not w.isidentifier()} <= {"-r"}
+        ):
+            return self._read([word for word in words if word != "-r"] or ["REPLY"], self.input)
+        elif _SETTERS.fullmatch(name):
+            self._forget_each(" ".join(words))
+        return True if name in (*_SUCCEED, "shift") else {"false": False, "test": holds(words)}.get(name)
+
+    def unset(self, node: Node) -> None:
+        for word in self.fields([each for each in parts(node) if each.type != "variable_name"]):
+            self._forget_each(word)
+        for each in (each for each in parts(node) if each.type == "variable_name"):
+            self.assign(text_of(each), [])
+
+    def forget_effects(self, node: Node) -> None:
+        """What this one node may set, if it runs."""
+        if node.type in ("variable_assignment", "for_statement"):
+            self.assign(text_of(part(node, "name") or part(node, "variable")).partition("[")[0], [UNKNOWN])
+        elif node.type in ("command", "unset_command", "compound_statement", "c_style_for_statement"):
+            text = text_of(node)
+            if text.startswith("shift") or re.match(r"set (--|[^-+])", text):
+                self.arguments = None
+            elif re.match(r"(for *)?\(\(", text):
+                self._forget_each(text.partition("))")[0])
+            elif _SETTERS.match(text, (part(node, "name") or node).start_byte - node.start_byte):
+                self._forget_each(re.sub(r"\$\{?\w+", "", text))
+        elif node.type in ("arithmetic_expansion", "expansion") and re.search(r"=|\+\+|--", text_of(node)):
+            self._forget_each(text_of(node))
+
+    def _forget_each(self, text: str) -> None:
+        for name in re.findall(r"\b[A-Za-z_]\w*", text):
+            self.assign(name, [UNKNOWN])
+
+    def _set(self, words: list[str]) -> None:
+        for n, word in enumerate(words):
+            if word == "--" or not (
+                word.startswith(("-", "+")) or (words[n - 1 : n] and words[n - 1][-1:] == "o")
+            ):
+                given = words[n + (word == "--") :]
+                self.arguments = None if UNKNOWN in given else given
+                return
+            if word == "errexit" or re.fullmatch(r"[-+]\w*e\w*", word):
+                self.ends_at_failure = (words[n - 1] if word == "errexit" else word).startswith("-")
+
+    def _read(self, names: list[str], lines: deque[tuple[int, str]]) -> bool:
+        line, text = lines.popleft() if (more := bool(lines)) else (0, "")
+        self.capture.use(line)
+        row = [UNKNOWN] * len(names) if UNKNOWN in text else self.split(text, len(names))
+        for n, name in enumerate(names):
+            self.assign(name, row[n : n + 1] or [""])
+        return more
