@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import site
 import subprocess
 import sys
 from pathlib import Path
@@ -52,7 +51,7 @@ def test_export_stays_a_function_beside_the_folder_of_that_name():
 
 def test_a_checkout_runs_without_an_editable_install():
     """Without `site`, nothing maps ui/ and resources/ into the package."""
-    libraries = os.pathsep.join(site.getsitepackages())
+    libraries = os.pathsep.join(each for each in sys.path if "packages" in each)
     done = subprocess.run(
         [sys.executable, "-S", "-m", "elbench", "scan", "-a", "sim://"],
         cwd=Path(__file__).parents[1],
