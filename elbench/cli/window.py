@@ -21,6 +21,5 @@ def open_window(file: Path | None, adapter: str | None) -> int:
     from elbench.ui.app import run
 
     gc.freeze()
-    gc.set_threshold(20_000)
-    gc.enable()
+    gc.set_threshold(20_000)  # from here on, the window collects on a timer
     return int(run(file, adapter))

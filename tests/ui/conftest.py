@@ -1,7 +1,17 @@
+import gc
+
 import pytest
 
 from support.benches import cluster
 from support.window import User
+
+
+@pytest.fixture(autouse=True, scope="module")
+def _collecting_again():
+    """A window turns Python's own collections off, and the other tests need them."""
+    yield
+    gc.collect()
+    gc.enable()
 
 
 @pytest.fixture

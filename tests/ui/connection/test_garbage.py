@@ -1,0 +1,22 @@
+import gc
+import threading
+import weakref
+
+from PySide6.QtCore import QObject
+
+
+def test_qt_objects_in_a_cycle_are_freed_in_the_windows_thread(running):
+    """Freed in the bus thread, they can deadlock it with the window's, and All off with them."""
+    freed_in, kept = [], []
+    dropped = QObject()
+    dropped.itself = dropped
+    weakref.finalize(dropped, lambda: freed_in.append(threading.current_thread()))
+    del dropped
+
+    def allocate_enough_for_a_collection():
+        kept.extend([] for _ in range(20 * gc.get_threshold()[0]))
+
+    running.session.worker.call(allocate_enough_for_a_collection, running.session.conclude)
+    running.settle()
+    running.until(lambda: freed_in)
+    assert freed_in == [threading.main_thread()]
