@@ -60,9 +60,9 @@ class Replay:
         if len(data) > 1 and self._rules.caveat:
             self._remark(self._rules.caveat, message.line)
         pairs = []
-        for value in data:
-            kept = self.registers.get(self._pointer, 0) & ~message.mask
-            pairs.append((self._pointer, kept | value & message.mask))
+        for given in data:
+            value = self.registers.get(self._pointer, 0) & ~message.mask | given & message.mask
+            pairs.append((self._pointer, value))
             (self._read if message.read else self._write)(self._pointer, value, message)
             self._pointer = self._rules.following(self._pointer)
         return pairs
@@ -107,9 +107,8 @@ class Replay:
                 self._remark(
                     f"the other bits of register {address:02X} are taken as at power-on", message.line
                 )
-            after = self.registers[address] & ~message.mask | value & message.mask
-            self._check_order(address, after, message.line)
-            self.registers[address] = after
+            self._check_order(address, value, message.line)
+            self.registers[address] = value
             self.seen.add(address)
             if address in self._rules.waits_for_update:
                 self._waiting_since = self._waiting_since or message.line

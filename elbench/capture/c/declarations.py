@@ -9,6 +9,7 @@ from .expressions import Expressions
 from .values import ANY, OBSCURE, Pointer, Slot, Type, Value, typed_number
 
 _NAMES = ("identifier", "field_identifier", "type_identifier", "qualified_identifier", "primitive_type")
+_CONSTANT = {"const", "constexpr"}
 _LISTS = ("initializer_list", "argument_list")
 
 
@@ -22,6 +23,11 @@ def is_reference(declaration: Node) -> bool:
     """One through which its target can be changed."""
     constant = any(text_of(each) == "const" for each in parts(declaration))
     return "&" in text_of(part(declaration, "declarator")) and not constant
+
+
+def _qualifiers(declaration: Node) -> set[str]:
+    """Its first words, among which are static, const and their like."""
+    return {text_of(each) for each in parts(declaration)[:3]}
 
 
 class Declarations(Expressions):
@@ -71,10 +77,10 @@ class Declarations(Expressions):
         return self.type_named(name) or ANY
 
     def _fields(self, node: Node) -> list[tuple[str, Type]]:
-        base, words = self.type_of(part(node, "type")), {text_of(each) for each in parts(node)[:3]}
+        base, words = self.type_of(part(node, "type")), _qualifiers(node)
         if "static" in words:
             declarators = node.children_by_field_name("declarator")
-            if len(declarators) == 1 and words & {"const", "constexpr"}:
+            if len(declarators) == 1 and words & _CONSTANT:
                 slot = self.made(self.shaped(base, declarators[0]), part(node, "default_value"), None)
                 slot.make_constant()
                 self.define(declared_name(declarators[0]), slot, (self.owner,), bare=False)
@@ -132,7 +138,7 @@ class Declarations(Expressions):
         return super().size_of(node)
 
     def declare(self, node: Node, *, zeroed: bool) -> None:
-        base, words = self.type_of(part(node, "type")), {text_of(each) for each in parts(node)[:3]}
+        base, words = self.type_of(part(node, "type")), _qualifiers(node)
         if node.type == "alias_declaration":
             self.types[text_of(part(node, "name"))] = self.cast_to(part(node, "type"))
         for declarator in node.children_by_field_name("declarator"):
@@ -144,7 +150,7 @@ class Declarations(Expressions):
                 self.define(name, self.place(value) if "const" in words else self.changeable(value))
             elif declarator.type != "function_declarator" and (value or "extern" not in words):
                 slot = self.made(self.shaped(base, inner), value, 0 if zeroed else None)
-                if words & {"const", "constexpr"} and "*" not in text_of(inner):
+                if words & _CONSTANT and "*" not in text_of(inner):
                     slot.make_constant()
                 # An interrupt may set what is volatile, and what auto stands for may be a float.
                 if "volatile" in words or ("auto" in words and slot.load() is None):

@@ -99,9 +99,8 @@ class Doubts(Declarations):
                     self.forget_what_is_lent(effect, for_good=for_good)
                 elif effect.type == "declaration":
                     self.doubted.add(effect.id)
-                    self._forget_what_is_pointed_at(
-                        effect if re.search(r"[*&]\s*\w+\s*=", text_of(effect)) else None
-                    )
+                    if re.search(r"[*&]\s*\w+\s*=", text_of(effect)):
+                        self._forget_what_is_pointed_at(effect)
                 else:
                     self.forget(part(effect, "left") or part(effect, "argument"), for_good=for_good)
                     self._forget_what_is_pointed_at(part(effect, "right"))

@@ -124,9 +124,14 @@ class _Script(Builtins):
         return status
 
     def _tested(self, nodes: list[Node]) -> bool | None:
+        with self._as_condition():
+            return self._all(nodes)
+
+    @contextmanager
+    def _as_condition(self) -> Iterator[None]:
         self._testing += 1
         try:
-            return self._all(nodes)
+            yield
         finally:
             self._testing -= 1
 
@@ -190,9 +195,8 @@ class _Script(Builtins):
     def _pipeline(self, stages: list[Node]) -> bool | None:
         kept, status = self.input, None
         for stage in stages:
-            self._testing += 1
-            status, self.input = self._apart([stage], muted=True), None
-            self._testing -= 1
+            with self._as_condition():
+                status, self.input = self._apart([stage], muted=True), None
         self.input = kept
         return status
 
@@ -240,7 +244,8 @@ class _Script(Builtins):
             ]
             words = words[tools[0] :] if tools and not re.search("[;&|]", "".join(words)) else words
         name, line = words[0].rpartition("/")[2] if words else ":", self.source.line(node)
-        if name not in (*self._functions, *TOOLS, *_ONLY_NAME, "set"):
+        understood = name in (*self._functions, *TOOLS, *_ONLY_NAME, "set")
+        if not understood:
             if UNKNOWN in name or _ANOTHER_SCRIPT.fullmatch(words[0]):
                 self.capture.not_followed(line, "what this command does is only known when it runs")
             elif any(WRITER.search(word) or word in self._functions for word in words):
@@ -249,7 +254,7 @@ class _Script(Builtins):
                 self.capture.not_followed(
                     line, f"{excerpt(name)} is not known, so what it writes is left out"
                 )
-        if name in (*self._functions, *TOOLS, *_ONLY_NAME, "set", "exit", "return"):
+        if understood or name in ("exit", "return"):
             for each in self.source.lines(node):
                 self.capture.use(each)
         if name in TOOLS and name not in self._functions:

@@ -40,8 +40,7 @@ class Builtins(Words):
         for each in (each for each in parts(node) if each.type != "word"):
             name, assigns = text_of(part(each, "name") or each), each.type == "variable_assignment"
             if "n" in options:  # whatever it refers to may change through it
-                for target in (name, *value_of(each, self)):
-                    self.obscure.add(target)
+                self.obscure |= {name, *value_of(each, self)}
             elif set(options) & set("iAlu"):
                 self.obscure.add(name)
             if local:
