@@ -45,6 +45,7 @@ def in_background(
     pool = ThreadPoolExecutor(1)
     future = pool.submit(work, progress)
     pool.shutdown(wait=False)
+    session.garbage.wait_for(future)
     timer = QTimer(dialog, interval=30)
     timer.timeout.connect(look)
     timer.start()

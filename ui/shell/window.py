@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QDialog, QDockWidget, QMainWindow, QTabWidget, QWidget
@@ -38,9 +37,6 @@ _SIZE = QSize(1366, 768)
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
-        # Left to itself, Python collects cycles in any thread. A Qt object that is freed in the worker's
-        # can deadlock both threads, and All off with them.
-        self._collector = GarbageCollector()
         self.session = session = Session()
         self.editor = Editor(session)
         self.traces = Traces(self.editor)

@@ -29,6 +29,7 @@ from elbench.registers.table import Codes
 from ..connection.outbox import Live
 from ..connection.worker import Worker
 from .bench_view import BenchView
+from .garbage import Collector
 from .waiting import wait_for
 
 T = TypeVar("T")
@@ -60,6 +61,7 @@ class Session(BenchView):
 
     def __init__(self) -> None:
         super().__init__()
+        self.garbage = Collector()
         self.worker = Worker()
         self.url: str | None = None
         self.speed_hz = DEFAULT_SPEED_HZ
