@@ -26,6 +26,13 @@ COMMANDS = {
     "board-check": (["board-check", "--apply"], 2200),
     "report": (["report", "-a", "ftdi://ftdi:232h/1", "--apply", "--seconds", "5"], 2200),
 }
+#: These end in their own ways at a signal.
+OTHERS = {
+    "play": (["play", "fade", "--apply"], 2200),
+    "set": (["set", "logo.el1=3", "keypad.enable=true", "keypad.el2_peak=100 V"], 3),
+    "curve": (["curve", "keypad.el2_peak", "--levels", "8", "--meter-command", "echo 1", "--apply"], 2200),
+}
+FADE = '[sequences.fade]\nsteps = [{ fade = { keypad.el2_peak = "100 V" }, over = "5 s" }]\n'
 ALL = ["backlight", "buttons", "keypad", "logo", "telltales"]
 posix = pytest.mark.skipif(os.name != "posix", reason="signals and pipes as on POSIX")
 
@@ -33,10 +40,10 @@ posix = pytest.mark.skipif(os.name != "posix", reason="signals and pipes as on P
 @pytest.fixture
 def start(tmp_path):
     bench, report = tmp_path / "bench.toml", tmp_path / "report.json"
-    bench.write_text(with_trips("on_fault = true").source, "utf-8")
+    bench.write_text(with_trips("on_fault = true").source + FADE, "utf-8")
 
     def run(command, event="", *extra, after=None, **streams):
-        (name, *arguments), usual = COMMANDS[command]
+        (name, *arguments), usual = (COMMANDS | OTHERS)[command]
         line = [sys.executable, DRIVER, bench, report, event, str(after or usual), name, bench, *arguments]
         streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE} | streams
         return subprocess.Popen([*line, *extra], cwd=tmp_path, encoding="utf-8", **streams)
@@ -52,7 +59,7 @@ def ended(process):
     return process.returncode, said
 
 
-@pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.parametrize("command", COMMANDS | OTHERS)
 def test_a_trip(start, command):
     status, said = ended(start(command, "trip"))
     assert (status, start.board()["lit"], said.count("TRIP: Tripped: OVRTEMP")) == (1, [], 1)
@@ -75,6 +82,31 @@ def test_a_signal(start, command, name):
         7,
     )
     assert "keypad (EL1, EL2 at up to 242 Vpp)" in said
+
+
+@posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+@pytest.mark.parametrize("command", OTHERS)
+def test_a_signal_turns_off_what_was_driven_or_puts_a_measured_setting_back(start, command, name):
+    status, _ = ended(start(command, name))
+    board, killed = start.board(), 128 + getattr(signal, name)
+    but_keypad = [each for each in ALL if each != "keypad"]
+    expected = {"play": (killed, but_keypad), "set": (killed, []), "curve": (1, ALL)}
+    assert (status, board["lit"]) == expected[command]
+    assert command != "curve" or board["el2"] == 0x0C
+
+
+@pytest.mark.parametrize(
+    ("command", "warning"),
+    [
+        ("play", "keypad (state unknown)"),
+        ("set", "treat its outputs as live"),
+        ("curve", "keypad (state unknown)"),
+    ],
+)
+def test_an_unplug_leaves_a_warning(start, command, warning):
+    status, said = ended(start(command, "unplug"))
+    assert (status, warning in said, "confirmed" in said.replace("Not confirmed", "")) == (3, True, False)
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -113,6 +145,9 @@ def test_a_closed_pipe(start, command):
         ("report", "--output=missing/page.html"),
         ("report", "--output=."),
         ("report", "--recording=missing.csv"),
+        ("play", "--csv=missing/run.csv"),
+        ("set", "keypad.el1_peak=999 V"),
+        ("curve", "--csv=missing/run.csv"),
     ],
 )
 def test_a_bad_argument(start, command, argument):
