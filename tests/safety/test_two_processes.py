@@ -6,44 +6,21 @@ from contextlib import suppress
 import pytest
 
 import elbench
-from elbench.adapters.base import Adapter
 from elbench.errors import BenchError, PreemptedError
 from support.benches import Rig, cluster, lit
-from support.i2c_dev import I2cDev
+from support.shared_bus import SharedNode
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="i2c-dev is Linux's")
 SETUP = cluster().without_device("logo")
 
 
-class Bus:
-    def __init__(self, path, monkeypatch):
-        self.rig = Rig(SETUP).applied()
-        self.rig.clock.sleep(1)
-        self.kernel, self.path = I2cDev(self.rig.board), str(path)
-        self.transfers, self._pending = 0, None
-        path.touch()
-        monkeypatch.setattr("smbus2.smbus2.ioctl", self._ioctl)
-        monkeypatch.setattr(Adapter, "clock", self.rig.clock)
-
-    def connect(self):
-        return elbench.connect(SETUP, self.path)
-
-    def suspend_at(self, number, other):
-        self.transfers, self._pending = 0, (number, other)
-
-    def _ioctl(self, fd, request, argument):
-        self.transfers += request == 0x0707
-        if request == 0x0707 and self._pending and self._pending[0] == self.transfers:
-            other, self._pending, address = self._pending[1], None, self.kernel._address
-            with self.connect() as bench:
-                other(bench)
-            self.kernel._address = address
-        self.kernel.ioctl(fd, request, argument)
-
-
 @pytest.fixture
 def bus(tmp_path, monkeypatch):
-    return Bus(tmp_path / "i2c-1", monkeypatch)
+    rig = Rig(SETUP).applied()
+    rig.clock.sleep(1)
+    node = SharedNode(tmp_path / "i2c-1", monkeypatch, rig.board, SETUP)
+    node.rig = rig
+    return node
 
 
 WORK = {
@@ -62,7 +39,7 @@ def test_an_off_stands_wherever_the_other_was_suspended(bus, work, stride):
         bus.suspend_at(number, lambda other: other.off())
         with bus.connect() as bench, suppress(PreemptedError):
             WORK[work](bench)
-        assert lit(bus.rig.board) == {} or bus._pending, number
+        assert lit(bus.rig.board) == {} or bus.pending, number
 
 
 def test_an_apply_does_not_go_on_after_the_others_off(bus):
