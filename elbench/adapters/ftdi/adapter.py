@@ -30,6 +30,8 @@ class FtdiAdapter(Adapter):
         self._memory = memory or PinMemory()
         remembered = self._memory.recall(f"{part.name} {port.serial}/{port.number} at {port.place}")
         levels = {pin: level for pin, level in {**remembered, **hold}.items() if pin in self.pins}
+        #: Set from a write until its reply is read. An exception such as Ctrl-C leaves it set.
+        self._reply_outstanding = False
         self._encoder = mpsse.Encoder(speed_hz, part.open_drain, mpsse.Port.holding(levels))
         try:
             self._resynchronise(self._encoder.opening(wide=part.pins > 8))
@@ -38,6 +40,8 @@ class FtdiAdapter(Adapter):
             raise AdapterError(f"cannot open {url}: {explain(error)}") from error
 
     def run(self, batch: Sequence[Operation]) -> list[Reply]:
+        if self._reply_outstanding:
+            self._recover_the_link()
         replies = [reply for part in self._split(batch) for reply in self._run_part(part)]
         self._memory.note([operation for operation in batch if isinstance(operation, SetPin)])
         return replies
@@ -92,15 +96,21 @@ class FtdiAdapter(Adapter):
             cause = f"sent {len(raw)} of {size} bytes"
         except OSError as error:
             cause = f"failed ({error})"
+        self._recover_the_link()
+        raise AdapterError(f"the adapter {cause}. Try again; if it recurs, change the USB cable or hub")
+
+    def _recover_the_link(self) -> None:
         try:
             self._resynchronise()
         except (OSError, AdapterError) as error:
             raise AdapterLostError(f"lost {self.description}: {explain(error)}") from error
-        raise AdapterError(f"the adapter {cause}. Try again; if it recurs, change the USB cable or hub")
 
     def _send(self, commands: bytes, size: int) -> bytes:
+        self._reply_outstanding = True
         self._transport.write(commands + SEND_IMMEDIATE)
-        return self._transport.read(size)
+        reply = self._transport.read(size)
+        self._reply_outstanding = len(reply) != size
+        return reply
 
     def _resynchronise(self, first: bytes = b"") -> None:
         """Drop what is left of old replies, which would otherwise be taken for the next batch's data."""
