@@ -151,10 +151,11 @@ class Max25014Sampler(Sampler):
         self._patience = min(
             max(self._patience + (_LATER if results[0] & CONVERT else -_SOONER), _SOONEST), 1.0
         )
+        # The time of the read counts: a process that stalls after it has not seen the ADC hang.
         while (
             results[0] & CONVERT
             and not conversion.overtaken
-            and clock.now() - conversion.started <= _TIMEOUT_SECONDS
+            and self._read_at - conversion.started <= _TIMEOUT_SECONDS
         ):
             yield Wait(max(conversion.started + longest - clock.now(), 0) or cycle / 4)
             results = yield from self._read(device, clock, _RESULTS)
