@@ -96,6 +96,10 @@ class SharedBus(ABC):
     def take_off_announcement(self) -> bool:
         """Whether another process has announced an off since the last call."""
 
+    @abstractmethod
+    def off_announced_since(self, wall_time_ns: int) -> bool:
+        """Whether an off was announced after that moment, which may lie before this adapter was opened."""
+
 
 class Adapter(ABC):
     #: For people: "FT232H at ftdi://ftdi:232h/1".

@@ -60,6 +60,10 @@ class NodeSharing(SharedBus):
         before, self._seen = self._seen, self._stamp()
         return before != self._seen
 
+    def off_announced_since(self, wall_time_ns: int) -> bool:
+        # A stamp from the future dates from before the clock was set back.
+        return wall_time_ns < self._stamp() <= time.time_ns()
+
     def _stamp(self) -> int:
         try:
             return os.fstat(self._descriptor).st_mtime_ns

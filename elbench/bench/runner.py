@@ -1,7 +1,8 @@
 """Runs several devices' conversations side by side, with one batch a round for all of them."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from enum import Enum, auto
 from threading import Event
 from typing import TypeVar
@@ -24,29 +25,43 @@ class Intent(Enum):
     READ = auto()
     #: On a shared bus it has the bus to itself between two waits, and gives way to another process's off.
     WRITE = auto()
-    #: Waits for nobody, and tells the other processes.
+    #: Skips the bus lock, and announces the off to other processes.
     OFF = auto()
-    #: The same without telling: it answers another process's off.
+    #: The same without the announcement: it answers another process's off.
     ECHO_OFF = auto()
 
 
 class Runner:
+    """Sends conversations' batches to one adapter."""
+
     def __init__(self, adapter: Adapter) -> None:
         self.adapter = adapter
         #: Why the adapter is gone, once it is.
         self.lost = ""
         self.on_batch: BatchListener | None = None
-        self._closed = False
+        self.closed = False
+        self._keeping_turn = False
 
     def close(self) -> None:
-        if not self._closed:
-            self._closed = True
+        if not self.closed:
+            self.closed = True
             self.adapter.close()
 
     def require_open(self) -> None:
         """An adapter that was lost is told of in each device's own failure instead."""
-        if self._closed and not self.lost:
+        if self.closed and not self.lost:
             raise InputError("the bench is closed. Connect again, or call reconnect()")
+
+    @contextmanager
+    def keeping_the_turn(self) -> Iterator[None]:
+        """On a shared bus, let no other process write between a read and the write that rests on it."""
+        self._keeping_turn = True
+        try:
+            yield
+        finally:
+            self._keeping_turn = False
+            if self.adapter.shared:
+                self.adapter.shared.unlock()
 
     def run(
         self,
@@ -98,7 +113,7 @@ class Runner:
                     del sleeping[name]
                     resume(name, None)
         finally:
-            if shared:
+            if shared and not self._keeping_turn:
                 shared.unlock()
             for conversation in conversations.values():
                 conversation.close()
@@ -109,14 +124,15 @@ class Runner:
 
     def _run_batch(self, batch: Sequence[Operation], intent: Intent, stop: Event | None) -> list[Reply]:
         """An adapter's failure comes back as one of every operation, so each device can name its step."""
-        assert intent is not Intent.READ or not any(map(writes, batch)), "reading never writes"
+        if intent is Intent.READ and any(map(writes, batch)):
+            raise RuntimeError("a conversation that may only read has tried to write")
         shared = self.adapter.shared
         try:
             if self.lost:
                 replies = [Reply(error=self.lost)] * len(batch)
-            elif shared is None or intent is Intent.READ:
+            elif shared is None or (intent is Intent.READ and not self._keeping_turn):
                 replies = self.adapter.run(batch)
-            elif intent is Intent.WRITE:
+            elif intent in (Intent.READ, Intent.WRITE):
                 replies = self._run_in_turn(shared, batch, stop)
             else:
                 replies = self._run_out_of_turn(shared, batch, announce=intent is Intent.OFF)
