@@ -25,6 +25,10 @@ class Trips:
     on_fault: bool = False
 
     @property
+    def any_set(self) -> bool:
+        return self != Trips()
+
+    @property
     def measured(self) -> list[str]:
         """The names of the trips that are set and need an ADC."""
         return [name for name, level in (("current", self.current_a), ("boost", self.boost_v)) if level]

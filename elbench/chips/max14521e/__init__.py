@@ -27,6 +27,7 @@ CHIP = Chip(
     plan=driver.plan,
     off_plan=driver.off_plan,
     outputs_on=rules.outputs_on,
+    enable_bits=lambda device: {"EN"} if device.codes["enable"] else set(),
     # The peaks that read back are those that wait for the update command, not those that the lamps get.
     hides_light=lambda device: bool(device.codes["enable"]),
     volts_pp=rules.volts_pp,

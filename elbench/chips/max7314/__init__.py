@@ -20,6 +20,7 @@ CHIP = Chip(
     plan=driver.plan,
     off_plan=driver.off_plan,
     outputs_on=rules.outputs_on,
+    enable_bits=rules.output_ports,
     extra_limits=limits.DUTY_LIMITS,
     rules=lambda device: (*limits.problems(device), *rules.rules(device)),
     idle_reasons=rules.idle_reasons,

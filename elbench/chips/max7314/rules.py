@@ -41,6 +41,10 @@ def outputs_on(device: Device) -> set[str]:
     return {output.upper() for output in OUTPUTS if any(duty(codes, output, p) for p in phases(codes))}
 
 
+def output_ports(device: Device) -> set[str]:
+    return {f"p{port}_mode" for port in PORTS if is_output(device.codes, f"p{port}")}
+
+
 def rules(device: Device) -> Iterator[Problem]:
     codes = device.codes
     outputs = [output for output in OUTPUTS if is_output(codes, output)]

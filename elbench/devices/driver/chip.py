@@ -157,6 +157,8 @@ class Chip:
     wake_seconds: float = 0.0
     #: The longest soft start. Until it ends, a reading is no data and a fault may not show.
     settle_seconds: float = 0.0
+    #: The enable bits that are set, where an output can be enabled and still dark.
+    enable_bits: Callable[[Device], set[str]] = lambda device: set()
     #: Whether lamps may be lit although these settings, as read back, turn none on.
     hides_light: Callable[[Device], bool] = lambda device: False
     #: The highest voltage that the settings put on a lamp, where it can hurt.
@@ -278,6 +280,11 @@ class Device:
     @property
     def outputs_on(self) -> set[str]:
         return self.chip.outputs_on(self)
+
+    @property
+    def switched_on(self) -> set[str]:
+        """The outputs that are on, and the enable bits that are set."""
+        return self.outputs_on | self.chip.enable_bits(self)
 
     @property
     def lit_text(self) -> str:

@@ -61,6 +61,10 @@ Stage = tuple[Step, ...]
 Plan = tuple[Stage, ...]
 
 
+def registers_written(plan: Plan) -> set[int]:
+    return {step.register for stage in plan for step in stage if isinstance(step, Write)}
+
+
 T = TypeVar("T")
 
 Conversation = Generator[Sequence[Operation] | Wait, Sequence[Reply], T]

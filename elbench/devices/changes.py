@@ -1,0 +1,104 @@
+"""What a request asks of a device, and what a change from one state to another does to its lamps."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from .driver.chip import Device
+from .driver.steps import Plan, Write
+
+
+@dataclass(frozen=True)
+class Whole:
+    """Asks for every setting of `device`."""
+
+    device: Device
+
+
+@dataclass(frozen=True)
+class Edit:
+    """Asks for some settings, given as in a file. The others stay as the chip holds them."""
+
+    values: Mapping[str, object]
+
+
+Target = Whole | Edit
+
+
+@dataclass(frozen=True)
+class Change:
+    """One device's way from the settings that it holds to those that are wanted."""
+
+    #: For a write-only chip that was never sent anything, its power-on settings.
+    before: Device
+    wanted: Device
+    plan: Plan
+    whole: bool
+    #: What would have turned an output on was left out, because a halt came after the request.
+    trimmed: bool = False
+
+    @property
+    def turns_on(self) -> bool:
+        return bool(self.wanted.switched_on - self.before.switched_on)
+
+    @property
+    def restarts(self) -> bool:
+        """Whether the plan has to turn a running chip off and on again."""
+        running = self.before.outputs_on and self.wanted.outputs_on
+        return bool(running and self.settings_only_while_off)
+
+    @property
+    def settings_only_while_off(self) -> list[str]:
+        fields = self.wanted.chip.table.settings
+        return [name for name in self.edits if fields[name].only_while_off]
+
+    @property
+    def edits(self) -> dict[str, int]:
+        return {name: code for name, code in self.wanted.codes.items() if self.before.codes[name] != code}
+
+    @property
+    def may_brighten(self) -> bool:
+        """Whether a lamp is lit afterwards, unless the change is known only to dim."""
+        if self.turns_on:
+            return True
+        if not self.wanted.outputs_on:
+            return False
+        old, new = _levels(self.before), _levels(self.wanted)
+        dims = any(new[key] < old[key] for key in new) or self.wanted.outputs_on < self.before.outputs_on
+        return not dims or any(new[key] > old[key] for key in new)
+
+
+def _levels(device: Device) -> dict[str, float]:
+    """Each lamp's calculated light, and the current that a trip would see. NaN where a pin decides."""
+    levels = {lamp.name: lamp.light for lamp in device.chip.lamps(device)}
+    return levels | {"current": on_time_milliamps(device)}
+
+
+def on_time_milliamps(device: Device) -> float:
+    """The highest string current that the settings ask for, on a chip that measures it. Otherwise 0."""
+    if device.chip.sampler is None:
+        return 0.0
+    drives = device.chip.sampler().drives(device)
+    # A current that the DIM pin decides is NaN, and fails this comparison.
+    return max((drive.on_ma for drive in drives if drive.on_ma > 0), default=0.0)
+
+
+def states_on_the_way(before: Device, plan: Plan) -> Iterator[Device]:
+    """Give the settings that are in force after each of the plan's writes."""
+    table, pointer = before.chip.table, before.chip.pointer
+    state = before
+    waiting: dict[str, int] = {}
+    for step in (step for stage in plan for step in stage if isinstance(step, Write)):
+        if step.register == pointer.update:
+            state = state.changed(waiting)
+        elif step.register in pointer.waits_for_update:
+            waiting |= table.overwritten(state.codes, step.register, step.value)
+        else:
+            state = state.changed(table.overwritten(state.codes, step.register, step.value))
+        yield state
+
+
+def turned_off(device: Device) -> Device:
+    """The device with the settings that All off would leave."""
+    if not device.chip.readable:
+        return device.changed(device.chip.table.power_on)
+    return [device, *states_on_the_way(device, device.chip.off_plan(device, device.codes))][-1]
