@@ -50,11 +50,15 @@ class MeterError(HardwareError):
 
 
 class TripError(HardwareError):
-    """A trip has turned everything off, or keeps it off."""
+    """A trip has turned everything off, keeps it off, or has refused a current that is set above it."""
 
 
 class PreemptedError(ElbenchError):
     """An operation was dropped between two batches to make way for All off."""
+
+
+class HaltedError(PreemptedError):
+    """A request turned nothing on, because a halt came after it."""
 
 
 class OverruledError(PreemptedError):
