@@ -104,6 +104,8 @@ class Magnitude(Scale):
     bare_unit = ""
     #: Ends the message for a value that is too large: "the most that … allows".
     bounded_by = "the chip"
+    #: What a size is a part of, where that depends on another setting: an on-time's period.
+    reference = 1.0
 
     @abstractmethod
     def value(self, code: int) -> float:

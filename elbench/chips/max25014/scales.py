@@ -37,7 +37,7 @@ class OnTime(Magnitude):
     unit, bare_unit = "s", "%"
 
     def __init__(self, pwm_hz: int) -> None:
-        self.period = 1 / pwm_hz
+        self.period = self.reference = 1 / pwm_hz
 
     @cached_property
     def steps(self) -> Sequence[int]:
