@@ -7,7 +7,7 @@ from importlib import resources
 from os import PathLike
 from pathlib import Path
 
-from ..devices.checks import blind_trips, curve_warnings, is_forbidden, setup_problems
+from ..devices.checks import blind_trips, currents_above_trip, curve_warnings, is_forbidden, setup_problems
 from ..devices.setup import Setup, Trips
 from ..devices.values import quoted
 from ..errors import InputError
@@ -63,6 +63,12 @@ def _example_text(name: str) -> str:
 
 
 def loads(text: str, name: str = "bench.toml", *, forbidden_ok: bool = False) -> Setup:
+    setup = loads_unjudged(text, name, forbidden_ok=forbidden_ok)
+    return replace(setup, warnings=(*setup.warnings, *_sequence_warnings(setup)))
+
+
+def loads_unjudged(text: str, name: str, *, forbidden_ok: bool = False) -> Setup:
+    """As `loads`, with every error, but without the warnings that take playing each sequence through."""
     source = TomlSource(text, name)
     check_format(source)
     try:
@@ -72,6 +78,7 @@ def loads(text: str, name: str = "bench.toml", *, forbidden_ok: bool = False) ->
         raise InputError(*_located(source, error.errors), stopped) from None
     refused = {path for path, _ in findings.errors}
     warnings = [*blind_trips(setup), *curve_warnings(setup)]
+    warnings += [f"{why}. It cannot be applied" for why in currents_above_trip(setup)]
     for device, problem in setup_problems(setup):
         path = tuple(part for part in ("devices", device.name, problem.section, problem.setting) if part)
         if problem.warning:
@@ -82,7 +89,6 @@ def loads(text: str, name: str = "bench.toml", *, forbidden_ok: bool = False) ->
             findings.errors.append((path, problem.describe(device.name)))
     if findings.errors:
         raise InputError(*_located(source, findings.errors))
-    warnings += _sequence_warnings(setup)
     rounded = tuple(message for _, message in findings.rounded)
     return replace(setup, warnings=tuple(warnings), rounded=rounded, source=text)
 
@@ -92,9 +98,13 @@ def _sequence_warnings(setup: Setup) -> Iterator[str]:
         from ..light.timeline import Timeline  # it needs numpy, which most commands start without
 
         try:
-            Timeline(setup, name)
+            timeline = Timeline(setup, name)
         except InputError as error:
             yield f"{error.problems[0]}. It cannot be played"
+            continue
+        if timeline.above_trip:
+            yield f"{timeline.above_trip}. It cannot be played"
+        yield from (f"sequences.{name}: {each}" for each in timeline.warnings if each not in setup.warnings)
 
 
 def check_format(source: TomlSource) -> None:

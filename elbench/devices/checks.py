@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ..errors import InputError
 from .driver.chip import Device, PinUse, Problem
+from .judge import above_trip
 from .rules import errors, setting_problems
 from .setup import Setup
 
@@ -41,6 +42,18 @@ def blind_trips(setup: Setup) -> list[str]:
     if trips.on_fault and not any(chip.readable for chip in chips):
         blind["on_fault"] = "can be read"
     return [f"trips.{name}: it can never fire, because no device here {lack}" for name, lack in blind.items()]
+
+
+def currents_above_trip(setup: Setup) -> list[str]:
+    """Name the settings, and each snapshot and table, that the current trip would refuse."""
+    states = [("", device) for device in setup.devices.values()]
+    for title, snapshot in setup.snapshots.items():
+        for name, codes in snapshot.settings.items():
+            states.append((f"snapshots.{title}: ", setup.devices[name].changed(codes)))
+    for title, curve in setup.curves.items():
+        top = setup.devices[curve.device].changed(curve.levels[-1].codes)
+        states.append((f"curves.{title}: at its top, ", top))
+    return [f"{where}{why}" for where, device in states if (why := above_trip(device, setup.trips))]
 
 
 def curve_warnings(setup: Setup) -> list[str]:

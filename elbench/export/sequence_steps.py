@@ -22,6 +22,8 @@ def add_sequences(program: Program, setup: Setup) -> None:
         except InputError as error:
             program.left_out.append(error.problems[0])
             continue
+        if timeline.above_trip:
+            program.left_out.append(f"The current trip, although {timeline.above_trip}")
         lines = [line for cycle in timeline.cycles for line in _cycle(program, timeline, cycle)]
         identifier = unique_identifier(name, [each.identifier for each in program.sequences])
         program.sequences.append(TimedSteps(name, identifier, timeline.sequence.repeat or 0, lines))

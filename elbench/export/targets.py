@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 
-from ..devices.checks import check_setup
+from ..devices.checks import check_setup, currents_above_trip
 from ..devices.driver.chip import Device
 from ..devices.setup import Setup
 from ..errors import InputError
@@ -53,8 +53,9 @@ def export(setup: Setup, target: str) -> Export:
         program.left_out += [
             f"sequences.{name}: only c and arduino carry sequences" for name in setup.sequences
         ]
-    if setup.trips != Setup().trips:
+    if setup.trips.any_set:
         program.left_out.append("The trips: only elbench itself watches them")
+        program.left_out += [f"The current trip, although {why}" for why in currents_above_trip(setup)]
     text = render(
         target,
         {"c": block_comment, "line": line_comment, "entry": _device_entry, "literal": ascii},
