@@ -29,7 +29,7 @@ from .meters.choice import DEFAULT_TIMEOUT_S, MeterChoice
 from .registers.units import BadValueError, did_you_mean
 
 if TYPE_CHECKING:  # imported when used, which keeps the start quick
-    from .bench.player import Played
+    from .bench.soak import Played
     from .capture.importer import Imported
     from .devices.calculator import Sheet
     from .export.targets import Export
@@ -112,16 +112,21 @@ def sweep(
     dwell: str | float = DEFAULT_DWELL,
     meter: Meter | None = None,
 ) -> Sweep:
-    """Step a setting through a range and put it back. It gives `points`, and `stopped` after a fault."""
-    planned = plan_sweep(bench.read(device).devices[device], setting, start, end, step, dwell)
-    run_sweep(bench, planned, meter=meter)
+    """Step a setting through a range and put it back. It gives `points`, and `stopped` after a fault.
+
+    One that would pass the current trip writes nothing, and says so in `stopped`.
+    """
+    with bench.asking():
+        planned = plan_sweep(bench.read(device).devices[device], setting, start, end, step, dwell)
+        run_sweep(bench, planned, meter=meter)
     return planned
 
 
 def play(bench: Bench, sequence: str, *, repeat: int | str | None = None) -> Played:
     """Play a sequence from what the chips hold.
 
-    After a fault or a trip, `stopped` says why, and its devices are off.
+    After a fault or a trip, `stopped` says why, and its devices are off. One that would pass the current
+    trip writes nothing, and says so in `stopped`.
     """
     from .bench.player import Player
 
@@ -130,7 +135,8 @@ def play(bench: Bench, sequence: str, *, repeat: int | str | None = None) -> Pla
         steps = steps if repeat is None else replace(steps, repeat=parse_repeat(repeat))
     except BadValueError as error:
         raise InputError(f"repeat = {repeat!r} {error}") from None
-    return Player(bench, sequence, steps).play()
+    with bench.asking():
+        return Player(bench, sequence, steps).play()
 
 
 def meter(
@@ -170,17 +176,17 @@ def curve(
     from .light.tables import TablePlan
     from .readings.curve_files import table_from_sweep
 
-    setup = source.setup if isinstance(source, Bench) else source
-    ladder = Ladder.of(
-        setup.device(device), settings.split(",") if isinstance(settings, str) else settings, top
-    )
+    filed = (source.setup if isinstance(source, Bench) else source).device(device)
+    names = settings.split(",") if isinstance(settings, str) else settings
     if not (meter or trim):
-        plan = TablePlan(ladder, law_named(law), levels, lowest)
+        plan = TablePlan(Ladder.of(filed, names, top), law_named(law), levels, lowest)
         return table_from_sweep(plan, Path(measured)) if measured else plan.table()
     if measured or not isinstance(source, Bench):
         raise InputError("a meter or a trim needs a connected bench, and no sweep's file")
-    plan = TablePlan(Ladder(source.read(device).devices[device], ladder.tops), law_named(law), levels, lowest)
-    return Calibration(plan, meter, dwell_seconds(dwell), trim).run(source)
+    with source.asking():
+        ladder = Ladder.of(source.read(device).devices[device], names, top, filed)
+        plan = TablePlan(ladder, law_named(law), levels, lowest)
+        return Calibration(plan, meter, dwell_seconds(dwell), trim).run(source)
 
 
 def board_check(

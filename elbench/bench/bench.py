@@ -1,28 +1,35 @@
-"""A connected bench. One thread owns it; others may only use its latch."""
+"""A connected bench. One thread owns it; others may only use its permits."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from threading import Event
 from typing import Self, TypeVar
 
 from ..adapters.base import Adapter, SetPin
+from ..devices.changes import Edit, Whole
 from ..devices.checks import check_setup
-from ..devices.driver.chip import Device, PinUse
-from ..devices.driver.faults import Recovery
+from ..devices.driver.chip import Chip, Device, PinUse
 from ..devices.driver.sampling import Sample
 from ..devices.driver.steps import Conversation, Plan
 from ..devices.fault_record import FaultRecord
-from ..devices.rules import check_change, errors, refuse
+from ..devices.judge import as_edit, as_held, judge
 from ..devices.setup import Setup
-from ..devices.values import parse_changes
-from ..errors import BenchError, InputError
+from ..errors import BenchError, InputError, TripError
+from ..meters.stream import MeterStream
 from ..registers.table import Codes
 from .device_state import DeviceState
 from .fault_log import FaultLog
-from .interlock.gate import Interlock, Outcome
-from .interlock.latch import Latch
+from .interlock.all_off import AllOff
+from .interlock.bus import Bus, Outcome
+from .interlock.gate import Gate, Request
+from .interlock.lookout import Lookout
 from .interlock.off_report import NotOffError, OffReport
-from .link import Link, Want
+from .interlock.permits import Halt, Permit, Permits
+from .interlock.trip_guard import TripGuard, TripState
+from .interlock.trips import BLIND, TRIP
+from .interlock.write_report import WriteReport
+from .link import Link
 from .monitor import Monitor
 from .runner import Pause, Runner
 
@@ -38,13 +45,21 @@ class Bench:
         adapter: Adapter,
         fault_log: FaultLog | None = None,
         time_s: float = 0.0,
-        latch: Latch | None = None,
+        permits: Permits | None = None,
         reopen: Callable[[Setup], Adapter] | None = None,
     ) -> None:
-        """`fault_log`, `time_s` and `latch` carry on from an earlier connection."""
+        """`fault_log`, `time_s` and `permits` carry on from an earlier connection."""
         self.fault_log = fault_log or FaultLog()
-        self._setup, self._reopen = Setup(), reopen
-        self.interlock = Interlock(Runner(adapter), self.fault_log, latch or Latch(), lambda: self.time_s)
+        self._setup = Setup()
+        self._reopen = reopen
+        self._links: dict[str, Link] = {}
+        self._bus = Bus(
+            Runner(adapter), self._links, self.fault_log, permits or Permits(), lambda: self.time_s
+        )
+        self._all_off = AllOff(self._bus)
+        self._trip_guard = TripGuard(self._bus, self._all_off)
+        self.lookout = Lookout(self._bus, self._all_off, self._trip_guard)
+        self._gate = Gate(self._bus, self._all_off, self._trip_guard, self.lookout)
         self._epoch = adapter.clock.now() - time_s
         self.configure(setup)
 
@@ -66,7 +81,7 @@ class Bench:
 
     @property
     def runner(self) -> Runner:
-        return self.interlock.runner
+        return self._bus.runner
 
     @property
     def adapter(self) -> Adapter:
@@ -75,7 +90,7 @@ class Bench:
     @property
     def stop(self) -> Event:
         """Set from any thread to drop the operation in hand before its next batch. `off` clears it."""
-        return self.interlock.latch.stop
+        return self._bus.permits.stop
 
     @property
     def time_s(self) -> float:
@@ -84,7 +99,25 @@ class Bench:
     @property
     def tripped(self) -> FaultRecord | None:
         """The trip that is latched. It lasts until an output is turned on again."""
-        return self.interlock.tripped
+        return self._trip_guard.record
+
+    @property
+    def trip_report(self) -> OffReport | None:
+        """What the latched trip's All off achieved."""
+        return self._trip_guard.report
+
+    @property
+    def trip_message(self) -> str:
+        return self._trip_guard.message
+
+    @property
+    def trips_are_blind(self) -> bool:
+        return self._trip_guard.state is TripState.BLIND
+
+    @property
+    def has_written(self) -> bool:
+        """Whether a request has written settings to a chip."""
+        return self._gate.has_written
 
     @property
     def states(self) -> dict[str, DeviceState]:
@@ -93,7 +126,11 @@ class Bench:
     @property
     def unlisted_lit(self) -> dict[str, str]:
         """What is on, or may be, on chips that are not on the bench."""
-        return _lit(self.interlock.unlisted.links)
+        return _lit(self._all_off.unlisted.links)
+
+    @property
+    def unlisted_chips(self) -> list[Chip]:
+        return [link.device.chip for link in self._all_off.unlisted.links.values()]
 
     @property
     def lit(self) -> dict[str, str]:
@@ -111,8 +148,12 @@ class Bench:
         ]
 
     def close(self) -> None:
-        """Let go of the adapter. The lamps stay as they are."""
-        self.runner.close()
+        """Let go of the adapter. The lamps stay as they are, but an off that failed is tried once more."""
+        try:
+            if not self.runner.closed:
+                self._all_off.resend(at_once=True)
+        finally:
+            self.runner.close()
 
     def configure(self, setup: Setup) -> None:
         """Take on another list of devices. No register is written."""
@@ -121,142 +162,196 @@ class Bench:
         held_before = self._pins(PinUse.RESET, PinUse.SERIAL)
         for name in self._links.keys() - setup.devices.keys():
             self.fault_log.update(self.time_s, name, set(), {})
-        self._setup, self.interlock.trips, self.interlock.links = setup, setup.trips, {}
-        self.interlock.unlisted.forget([device.address for device in setup.devices.values()])
+        self._setup = setup
+        self._bus.trips = setup.trips
+        self._links.clear()
+        self._all_off.unlisted.forget([device.address for device in setup.devices.values()])
         for name, device in setup.devices.items():
             link = old.pop(device.identity, None) or Link(device, self.adapter)
             link.attach(device, self.adapter)
             self._links[name] = link
         # A pin that was an output must not go on driving against the chip that now sits on it.
         if inputs := self._pins(PinUse.INPUT) & driven_before:
-            self.interlock.maintain({"": _release(sorted(inputs))})
+            self.lookout.maintain({"": _release(sorted(inputs))})
         if self._pins(PinUse.RESET, PinUse.SERIAL) - held_before:
             self._wake()
 
     def reconnect(self, adapter: Adapter | None = None) -> None:
         """Open the adapter again, after a replug or `close`.
 
-        Nothing is turned on, and an All off that failed is sent.
+        Nothing is turned on, and an off that failed is sent again.
         """
         if adapter is None:
             if self._reopen is None:
                 raise InputError("this bench was not made by connect, so it cannot open its adapter again")
             self.close()
             adapter = self._reopen(self.setup)
-        listener, self.interlock.runner = self.runner.on_batch, Runner(adapter)
+        listener = self.runner.on_batch
+        self._bus.runner = Runner(adapter)
         self.runner.on_batch = listener
         for name, link in self._links.items():
             link.attach(self.setup.devices[name], adapter)
             if not link.device.chip.readable:
                 link.codes, link.stale = None, ""  # its pins floated meanwhile
+        self._bus.permits.revoke(Halt.CONNECTION)
         self._wake()
-        self.interlock.reconnected()
+        self._all_off.resend(at_once=True)
 
     def read(self, *devices: str) -> Setup:
         """The setup with the settings that the chips hold. One that cannot be read keeps the setup's."""
         links = [(name, link) for name, link in self._select(devices) if link.device.chip.readable]
-        _served(self.interlock.read({name: link.read(faults=True) for name, link in links}))
+        _served(self.lookout.read({name: link.read(faults=True) for name, link in links}))
         return self.held_setup
 
     @property
     def held_setup(self) -> Setup:
         """As `read`, from what was last read."""
         held = {
-            name: self.setup.devices[name].changed(link.codes or {}) for name, link in self._links.items()
+            name: as_held(self.setup.devices[name], link.codes or {}) for name, link in self._links.items()
         }
         return replace(self.setup, devices=held)
 
-    def apply(self, *devices: str) -> None:
+    def starting_state(self, device: str) -> Device:
+        """The settings that an edit starts from. For a write-only chip that was never sent any, dark."""
+        return self._links[device].found.before
+
+    @contextmanager
+    def asking(self, permit: Permit | None = None, *, since_ns: int | None = None) -> Iterator[None]:
+        """Make the block one request of the user's: after a halt, nothing in it turns an output on.
+
+        Without `permit`, the user asks now, or did at the wall time `since_ns`.
+        """
+        with self._gate.asking(permit):
+            self._bus.heed_other_processes(since_ns)
+            yield
+
+    @property
+    def halt(self) -> Halt | None:
+        """What has revoked the permit of the `asking` block in hand, if anything."""
+        return self._gate.permit.revoked_by
+
+    def survey(self) -> None:
+        """Look at every chip at the start of a run. Only a fault that is found after this is a new one."""
+        self.watch()
+        self._gate.first_look_taken()
+
+    def apply(self, *devices: str) -> WriteReport:
         """Give the named devices, or all, the setup's settings, and verify them."""
         links = self._select(devices)
         check_setup(replace(self.setup, devices={name: self.setup.devices[name] for name, _ in links}))
-        self.interlock.write({name: _exactly(link.device) for name, link in links}, whole=True)
+        return self._gate.submit(Request({name: Whole(link.device) for name, link in links}))
 
-    def recall(self, snapshot: str) -> None:
+    def recall(self, snapshot: str) -> WriteReport:
         """Make a snapshot's settings the setup's, and apply them to its devices."""
-        setup = self.setup.at(snapshot)
-        names = list(setup.snapshots[snapshot].settings)
-        check_setup(replace(setup, devices={name: setup.devices[name] for name in names}))
-        self.setup = setup
-        if names:
-            self.apply(*names)
+        before = self.setup
+        self.setup = before.at(snapshot)
+        names = list(before.snapshots[snapshot].settings)
+        try:
+            return self.apply(*names) if names else self._gate.submit(Request({}))
+        except (InputError, TripError):
+            self.setup = before
+            raise
 
     def plans(self, *devices: str) -> dict[str, Plan]:
-        """What `apply` would do. Only reads."""
-        self.read(*devices)  # for the faults
-        asked = {name: link.prepare(_exactly(link.device)) for name, link in self._select(devices)}
-        return {name: change.plan for name, change in _served(self.interlock.read(asked)).items()}
+        """Give the steps that `apply` would take. Only reads."""
+        self.read(*devices)
+        links = dict(self._select(devices))
+        _served(self.lookout.read({n: link.read() for n, link in links.items() if link.unavailable}))
+        return {name: link.device.chip.plan(link.device, link.codes) for name, link in links.items()}
 
-    def set(self, device: str, /, **settings: object) -> None:
+    def set(self, device: str, /, **settings: object) -> WriteReport:
         """Change some settings, given as in a file, and leave the others as the chip holds them."""
-        self.set_together({device: settings})
+        return self.set_together({device: settings})
 
-    def set_together(self, settings: Mapping[str, Mapping[str, object]]) -> None:
-        """By device. One that is refused leaves all as they are."""
-        wants = {name: _changing(link, settings[name]) for name, link in self._select(settings)}
-        if len(wants) > 1:
-            _served(
-                self.interlock.read({name: self._links[name].prepare(want) for name, want in wants.items()})
-            )
-        self.interlock.write(wants, whole=False)
+    def set_together(self, settings: Mapping[str, Mapping[str, object]]) -> WriteReport:
+        """As `set`, by device. One that is refused leaves all as they are."""
+        return self._gate.submit(Request({name: Edit(settings[name]) for name, _ in self._select(settings)}))
 
-    def change(self, codes: Mapping[str, Codes]) -> None:
-        """As `set_together`, with codes that have been checked."""
-        raw = {
-            name: {setting: {"code": code} for setting, code in each.items()} for name, each in codes.items()
-        }
-        self.interlock.write(
-            {name: _changing(link, raw[name]) for name, link in self._select(raw)}, whole=False
-        )
+    def change(self, codes: Mapping[str, Codes], *, restores: bool = False) -> WriteReport:
+        """As `set_together`, with codes, for a caller that goes on watching the bench."""
+        targets = {name: as_edit(codes[name]) for name, _ in self._select(codes)}
+        return self._gate.submit(Request(targets, caller_watches=True, restores=restores))
 
     def set_codes(self, device: str, codes: Codes) -> bool:
-        """Says whether all of them were set: after a halt, the interlock leaves out what would light a
-        lamp.
+        """As `change`. Says whether all were set: after a halt, what would turn an output on is left out."""
+        return not self.change({device: codes}).left_off
+
+    def send(self, device: Device) -> WriteReport:
+        """Give a chip settings that are not the setup's, under the same rules: for a trial."""
+        ((name, link),) = self._select([device.name])
+        return self._gate.submit(Request({name: Whole(replace(device, pins=link.device.pins))}))
+
+    def recover(self, record: FaultRecord) -> None:
+        """Run the fault's own procedure, and restore the settings that were last asked of the chip.
+
+        For a trip it lights nothing, and only ends the trip if the cause is gone.
         """
-        self.change({device: codes})
-        return codes.items() <= (self._links[device].codes or {}).items()
+        ((name, link),) = self._select([record.device])
+        if record.fault.name in (TRIP, BLIND):
+            self.watch()
+            if record.fault.name == TRIP and not self._trip_guard.standing_cause:
+                self._trip_guard.arm_again()
+                self.fault_log.announce()
+            return
+        link.require_a_way_to_recover(record.fault)
+        with self.asking():
+            if link.asked is None:
+                self.read(name)
+            targets = {name: Whole(link.device.changed(link.asked or {}))}
+            # The procedure darkens the chip, so whatever can refuse the settings has to come first.
+            judge(targets, {name: link.found}, self.setup.trips)
+            _served(self.lookout.maintain({name: link.prepare_recovery(record.fault)}))
+            self._gate.submit(Request(targets))
+        self.watch(name)
 
     def off(self, *devices: str) -> OffReport:
         """Turn the named devices off, or everything. BenchError names each that could not be confirmed."""
-        report = self.interlock.off([name for name, _ in self._select(devices)] if devices else ())
+        report = self.try_off(devices)
         if report.failures:
             raise NotOffError(report)
         return report
 
+    def try_off(self, devices: Sequence[str] = ()) -> OffReport:
+        """As `off`, with the failures in the report."""
+        return self._all_off.run([self.setup.device(name).name for name in devices])
+
     def watch(self, *devices: str) -> None:
         """One harmless look for faults, resets and inputs. Failures show in `states`."""
-        self.interlock.watch([name for name, _ in self._select(devices)])
+        self.lookout.watch([name for name, _ in self._select(devices)])
+
+    def search_the_bus(self) -> None:
+        """Find the chips that are not on the bench, for `unlisted_lit`."""
+        self._all_off.search_the_bus()
+
+    def read_unlisted(self) -> None:
+        self.lookout.read({name: link.read() for name, link in self._all_off.unlisted.links.items()})
+
+    def end_faults(self) -> None:
+        """End every fault record and the trip, because the bench is no longer watched."""
+        for name in self._links:
+            self.fault_log.update(self.time_s, name, set(), {})
+        self._trip_guard.release()
+        self.fault_log.announce()
 
     def faults(self) -> list[FaultRecord]:
         """Inspect every chip, and give the faults that are active and the events since the call."""
         first = len(self.fault_log.records)
         readable = [(name, link) for name, link in self._links.items() if link.device.chip.readable]
-        _served(self.interlock.maintain({name: link.watch(inspect=True) for name, link in readable}))
+        _served(self.lookout.maintain({name: link.watch(inspect=True) for name, link in readable}))
         return [record for record in self.fault_log.records if record.active or record.number >= first]
-
-    def recover(self, record: FaultRecord) -> None:
-        """Run the fault's own procedure, and restore the settings that were last asked of the chip."""
-        ((name, link),) = self._select([record.device])
-        if record.fault.recovery is Recovery.NONE:
-            raise InputError(f"{name}: there is no procedure for {record.fault.name}. {record.fault.remedy}")
-        if link.asked is None:
-            self.read(name)
-        wanted = link.device.changed(link.asked or {})
-        refuse(wanted, errors(wanted))
-        with self.interlock.request():
-            _served(self.interlock.maintain({name: link.prepare_recovery(record.fault)}))
-            self.interlock.write({name: _exactly(wanted)}, whole=True)
-        self.watch(name)
-
-    def send(self, device: Device) -> None:
-        """Give a chip settings that are not the setup's, under the same rules: for a trial."""
-        refuse(device, errors(device))
-        ((name, link),) = self._select([device.name])
-        self.interlock.write({name: _exactly(replace(device, pins=link.device.pins))}, whole=True)
 
     @property
     def sampled_devices(self) -> list[str]:
-        return self.interlock.sampled_devices
+        return self.lookout.sampled_devices
+
+    def settling_s(self, *devices: str) -> float:
+        """How long the soft start of these devices, or of any, may still take."""
+        return max((link.settling_s for _, link in self._select(devices)), default=0.0)
+
+    def trouble(self, device: str) -> str:
+        """Why the device's last read or conversion failed, if it did."""
+        link = self._links[device]
+        return link.unavailable or link.stale or link.not_sampling
 
     def sample(self, *devices: str, more: bool = False, pause: Pause | None = None) -> list[Sample]:
         """One new conversion from each device that has an ADC, or from those named.
@@ -266,23 +361,22 @@ class Bench:
         links = self._select(devices)
         if lacking := [name for name, link in links if devices and not link.sampler]:
             raise InputError(f"{lacking[0]} has no ADC, so there is nothing to sample")
-        samples = self.interlock.sample(
-            [name for name, link in links if link.sampler], more=more, pause=pause
-        )
+        samples = self.lookout.sample([name for name, link in links if link.sampler], more=more, pause=pause)
         if failures := {name: link.not_sampling for name, link in links if link.not_sampling}:
             raise BenchError(failures)
         return samples
 
     def monitor(self, samples: int | None = None, seconds: float | None = None) -> Iterator[Sample]:
         """Sample the chips as they are, `samples` times each or for `seconds`, with time counted from now."""
-        return iter(Monitor(self.interlock, samples, seconds))
+        return iter(self.new_monitor(samples, seconds))
 
-    @property
-    def _links(self) -> dict[str, Link]:
-        return self.interlock.links
+    def new_monitor(
+        self, samples: int | None, seconds: float | None, meter: MeterStream | None = None
+    ) -> Monitor:
+        return Monitor(self._bus, self.lookout, samples, seconds, meter)
 
     def _wake(self) -> None:
-        self.interlock.maintain({name: link.wake() for name, link in self._links.items()})
+        self.lookout.maintain({name: link.wake() for name, link in self._links.items()})
 
     def _pins(self, *uses: PinUse) -> frozenset[str]:
         return frozenset(pin for link in self._links.values() for pin in link.device.pins_for(*uses).values())
@@ -304,18 +398,3 @@ def _served(outcome: Outcome[T]) -> dict[str, T]:
 
 def _release(pins: Sequence[str]) -> Conversation[None]:
     yield [SetPin(pin, None) for pin in pins]
-
-
-def _changing(link: Link, settings: Mapping[str, object]) -> Want:
-    def want(held: Device | None) -> Device:
-        # What a write-only chip holds is unknown until it is sent; nothing else lights with the edit.
-        before = held or link.device.changed(link.device.chip.table.power_on)
-        after = before.changed(parse_changes(before, settings))
-        check_change(before, after)
-        return after
-
-    return want
-
-
-def _exactly(device: Device) -> Want:
-    return lambda held: device

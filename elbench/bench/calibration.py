@@ -1,13 +1,16 @@
 """Measures a lamp with a meter, makes its table, checks that, and puts the settings back."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from statistics import fmean
 from threading import Event
 
 import numpy as np
 
 from ..devices.curve import Curve
+from ..devices.driver.chip import Device
+from ..devices.judge import judge_steps, warnings_of
+from ..devices.setup import Trips
 from ..devices.sweep_plan import mean_of
 from ..errors import InputError, MeterError
 from ..light.ladder import Ladder, nearest
@@ -22,15 +25,64 @@ from .supervisor import StoppedError, Supervisor, refuse_a_faulty_device
 TRIMS = ("adc", "meter")
 #: Readings: in the dark, at the top, of the first pass, of the second, and of the check.
 _BUDGETS = {False: (6, 2, 12, 33, 8), True: (1, 1, 4, 5, 2)}
+# The rules are bounds, so on a longer ladder this many rungs stand for all.
+_RUNGS_JUDGED = 64
 _MOST_TRIM = 0.5
 _NOTICED_L_STAR = 1.0
 
 
+@dataclass(frozen=True)
+class CalibrationPlan:
+    """What a calibration will write, as far as that is known without its meter. Raises InputError."""
+
+    table: TablePlan
+    metered: bool
+    trim: str | None = None
+    #: The user has asked for the lamps to be lit, so one that is dark at the start may be measured.
+    may_light: bool = False
+
+    def __post_init__(self) -> None:
+        ladder, trim = self.table.ladder, self.trim
+        name = ladder.device.name
+        if trim not in (None, *TRIMS):
+            raise InputError(f"trims come from the adc or the meter, and not from {trim!r}")
+        if trim and (len(ladder.tops) < 2 or ladder.device.chip.tied(ladder.device)):
+            raise InputError("a trim matches strings to each other: name a setting for each, as in ton1,ton2")
+        if trim == "adc" and not ladder.device.chip.sampler:
+            raise InputError(f"{name} has no ADC: trim from the meter")
+        if trim == "meter" and not self.metered:
+            raise InputError("a trim from the meter needs a meter")
+        if self.metered and (why := next((d.unsteady for d in ladder.dimmers.values() if d.unsteady), "")):
+            raise InputError(f"{name}: a meter needs a steady light, and {why}")
+
+    def judge(self, start: Device, trips: Trips) -> list[str]:
+        """Judge the whole run from those settings, and give the warnings. Raises InputError or TripError."""
+        ladder = self.table.ladder
+        lit = (start.changed(ladder.tops) if self.may_light else start).outputs_on
+        if dark := [lamp for lamp in ladder.lamps if lamp not in lit]:
+            raise InputError(
+                f"{start.name}: {dark[0]} is off, so it cannot be measured. Turn it on first, "
+                "or use --apply with a file that does"
+            )
+        rungs = [ladder.top, *range(0, ladder.top, ladder.top // _RUNGS_JUDGED + 1)]
+        judge_steps(start, map(ladder.codes, rungs), trips)
+        return warnings_of([start.changed(ladder.codes(ladder.top))])
+
+
 class Calibration:
+    """Runs one calibration on a bench."""
+
     def __init__(
-        self, plan: TablePlan, meter: Meter | None, dwell_s: float = 0.1, trim: str | None = None
+        self,
+        plan: TablePlan,
+        meter: Meter | None,
+        dwell_s: float = 0.1,
+        trim: str | None = None,
+        *,
+        may_light: bool = False,
     ) -> None:
         """Without a meter it only trims. Raises InputError."""
+        self._steps = CalibrationPlan(plan, meter is not None, trim, may_light)
         self.plan, self._meter, self._trim = plan, meter, trim
         ladder = plan.ladder
         self._name = ladder.device.name
@@ -44,41 +96,24 @@ class Calibration:
             0,
             sum(self._budget) + 1 + (len(ladder.tops) + 1) * (trim == "meter"),
         )
-        if trim not in (None, *TRIMS):
-            raise InputError(f"trims come from the adc or the meter, and not from {trim!r}")
-        if trim and (len(ladder.tops) < 2 or ladder.device.chip.tied(ladder.device)):
-            raise InputError("a trim matches strings to each other: name a setting for each, as in ton1,ton2")
-        if trim == "adc" and not ladder.device.chip.sampler:
-            raise InputError(f"{self._name} has no ADC: trim from the meter")
-        if trim == "meter" and not meter:
-            raise InputError("a trim from the meter needs a meter")
-        if meter and (why := next((d.unsteady for d in ladder.dimmers.values() if d.unsteady), "")):
-            raise InputError(f"{self._name}: a meter needs a steady light, and {why}")
-
-    def refuse_a_dark_lamp(self, held: Codes) -> None:
-        """It lights no lamp that the user has not turned on."""
-        ladder = self.plan.ladder
-        lit = ladder.device.changed({**held, **ladder.tops}).outputs_on
-        if dark := [lamp for lamp in ladder.lamps if lamp not in lit]:
-            raise InputError(
-                f"{self._name}: {dark[0]} is off, so it cannot be measured. Turn it on first, "
-                "or use --apply with a file that does"
-            )
 
     def run(
         self, bench: Bench, abort: Event | None = None, on_reading: Callable[[], None] = lambda: None
     ) -> Curve:
         """Raises MeterError, PreemptedError after a fault or an abort, and as `Bench.set` does."""
-        bench.watch()
-        refuse_a_faulty_device(bench, self._name)
-        self.refuse_a_dark_lamp(bench.states[self._name].codes or {})
-        self._supervisor, self._on_reading = Supervisor(bench, [self._name], abort), on_reading
         curve = None
-        with self._supervisor.restoring(self._name, self.plan.ladder.codes(0)):
-            try:
-                curve = self._make(bench.adapter.simulated)
-            except UnusableReadingsError as error:
-                raise MeterError(str(error)) from None
+        with bench.asking():
+            bench.survey()
+            refuse_a_faulty_device(bench, self._name)
+            self._supervisor = Supervisor(bench, [self._name], abort)
+            self._on_reading = on_reading
+            with self._supervisor.restoring(self._name, self.plan.ladder.codes(0)):
+                self._supervisor.check()
+                self._steps.judge(bench.starting_state(self._name), bench.setup.trips)
+                try:
+                    curve = self._make(bench.adapter.simulated)
+                except UnusableReadingsError as error:
+                    raise MeterError(str(error)) from None
         if curve is None or self._supervisor.stopped:
             raise StoppedError(f"No table was made: {self._supervisor.stopped}")
         return curve
@@ -96,7 +131,7 @@ class Calibration:
     def _read(self, codes: Codes, times: int = 1) -> list[float]:
         assert self._meter is not None
         ladder, found = self.plan.ladder, []
-        self._supervisor.set(self._name, codes)
+        self._supervisor.change({self._name: codes})
         self._supervisor.settle(self._name, self._dwell_s)
         device = ladder.device.changed(codes)
         values = ", ".join(f"{name} = {device.text(name)}" for name in ladder.tops)
@@ -173,7 +208,7 @@ class Calibration:
         ladder, sampler = self.plan.ladder, self.plan.ladder.device.chip.sampler
         assert sampler is not None
         top = ladder.device.changed(ladder.codes(ladder.top))
-        self._supervisor.set(self._name, ladder.codes(ladder.top))
+        self._supervisor.change({self._name: ladder.codes(ladder.top)})
         self._supervisor.settle(self._name, self._dwell_s)
         currents = mean_of(self._supervisor.samples(self._name, 32)).currents_ma
         strings = zip(top.chip.lamps(top), currents, sampler().drives(top), strict=True)

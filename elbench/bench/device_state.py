@@ -6,6 +6,7 @@ from enum import Enum
 
 from ..devices.driver.faults import Fault
 from ..registers.table import Codes, Image
+from .interlock.permits import NO_PERMIT, Permit
 
 
 class Lamps(Enum):
@@ -36,8 +37,10 @@ class DeviceState:
     stale: str = ""
     #: Why the last conversion failed.
     not_sampling: str = ""
-    #: The count of halts when the user last turned it on.
-    lit_at: int = -1
+    #: The permit under which the user last turned it on.
+    lit_under: Permit = NO_PERMIT
+    #: It was reset or half written, so only a whole set of settings may turn it on.
+    lost_settings: bool = False
 
     @property
     def unseen(self) -> Sequence[str]:

@@ -1,46 +1,28 @@
 """One device on a connected bench: what is known of it, and the conversations that it can have."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ..adapters.base import Adapter, GetPin
+from ..devices.changes import Change, turned_off
 from ..devices.driver.chip import Device, PinUse
 from ..devices.driver.conversation import exchange, read_registers, run_plan
 from ..devices.driver.faults import Fault, Recovery
 from ..devices.driver.planner import reset_plan, wake_plan
 from ..devices.driver.sampling import Sample
-from ..devices.driver.steps import Conversation, Plan
+from ..devices.driver.steps import Conversation, Plan, registers_written
+from ..devices.judge import Found, as_held
 from ..errors import DeviceError, InputError
 from ..registers.table import Codes, Image
 from .device_state import DeviceState, Lamps
+from .interlock.permits import NO_PERMIT, Permit
 
 _OFF_ATTEMPTS = 3
 
 
-#: Given what the chip holds this very moment, or None where that is unknown, it says what it should hold.
-Want = Callable[[Device | None], Device]
-
-
-@dataclass(frozen=True)
-class Change:
-    before: Device | None
-    wanted: Device
-    plan: Plan
-
-    @property
-    def lights(self) -> bool:
-        return bool(self.wanted.outputs_on - (self.before.outputs_on if self.before else set()))
-
-    @property
-    def restarts(self) -> bool:
-        settings, before = self.wanted.chip.table.settings, (self.before or self.wanted).codes
-        return any(
-            field.only_while_off and before[n] != self.wanted.codes[n] for n, field in settings.items()
-        )
-
-
 class Link:
+    """Keeps what is known of one chip up to date, through conversations with it."""
+
     def __init__(self, device: Device, adapter: Adapter) -> None:
         self.watcher = device.chip.watcher()
         self.sampler = device.chip.sampler() if device.chip.sampler else None
@@ -48,11 +30,15 @@ class Link:
         #: What the user last asked of the chip, which is what a recovery restores.
         self.asked: Codes | None = None
         self.stale = self.not_sampling = ""
-        #: The count of halts when the user last turned it on.
-        self.lit_at = -1
+        #: The permit under which the user last turned it on.
+        self.lit_under = NO_PERMIT
         #: Off was asked for, and is not confirmed.
         self.off_owed = False
+        #: A read has worked after one that failed. Whoever acts on that clears it.
+        self.came_back = False
         self._cut_short = self._written = False
+        #: A reset pulse or an unfinished write has left it with settings that nobody chose.
+        self._incomplete = False
         self._registers: dict[int, int] = {}
         self._pins: dict[str, bool] = {}
         self._inspect_against: Codes | None = None
@@ -73,11 +59,22 @@ class Link:
         return None if self.codes is None else self.device.changed(self.codes)
 
     @property
+    def found(self) -> Found:
+        """What the judge needs to know, as of the last read."""
+        held = None if self.codes is None else as_held(self.device, self.codes)
+        latched = sorted(fault.name for fault in self.watcher.active if fault.recovery is Recovery.TOGGLE)
+        return Found(self.device, held, self._lost_settings, latched)
+
+    @property
+    def _lost_settings(self) -> bool:
+        return self._incomplete or self.watcher.reset_fault in self.watcher.active
+
+    @property
     def lamps(self) -> Lamps:
         held = self.held
         if held is None or self.stale or self.unavailable:
             return Lamps.UNKNOWN
-        if held.outputs_on or self._forced_on:
+        if held.outputs_on or self.forced_on:
             return Lamps.ON
         if held.chip.hides_light(held) and not self._written:
             return Lamps.UNKNOWN
@@ -85,7 +82,7 @@ class Link:
 
     @property
     def lit_text(self) -> str:
-        held, forced = self.held, self._forced_on
+        held, forced = self.held, self.forced_on
         if held is None or self.lamps is Lamps.UNKNOWN:
             return "state unknown"
         return f"lit by {forced.name}" if forced else held.lit_text
@@ -101,11 +98,12 @@ class Link:
     def needs_off_again(self) -> bool:
         """No write can end a fault that forces the outputs on."""
         held = self.held
-        in_vain = self.unavailable or (self._forced_on and held and not held.outputs_on)
+        in_vain = self.unavailable or (self.forced_on and held and not held.outputs_on)
         return self.off_owed and not in_vain
 
     @property
-    def _forced_on(self) -> Fault | None:
+    def forced_on(self) -> Fault | None:
+        """The fault that lights the outputs whatever the settings say, if one is active."""
         return next((fault for fault in self.watcher.active if fault.lights), None)
 
     @property
@@ -120,7 +118,8 @@ class Link:
             self.unavailable,
             self.stale,
             self.not_sampling,
-            self.lit_at,
+            self.lit_under,
+            self._lost_settings,
         )
 
     def wake(self) -> Conversation[None]:
@@ -131,7 +130,12 @@ class Link:
             yield from run_plan(self.device, wake_plan(self.device))
 
     def read(
-        self, *, faults: bool = False, everything: bool = False, identify: bool = True
+        self,
+        *,
+        faults: bool = False,
+        everything: bool = False,
+        identify: bool = True,
+        before_a_write: bool = False,
     ) -> Conversation[Device | None]:
         """Read the settings. The `faults`, and `everything` else, only as far as a read is harmless."""
         self._require_available()
@@ -141,6 +145,7 @@ class Link:
         harmless = [address for address, register in chip.table.registers.items() if not register.read_effect]
         needed = [*([chip.identity.register] if chip.identity else []), *chip.table.writable]
         needed += self.watcher.harmless_registers if faults else ()
+        needed += self.watcher.registers_before_a_write if before_a_write else ()
         try:
             registers = yield from read_registers(self.device, harmless if everything else needed)
             if identify:
@@ -149,43 +154,49 @@ class Link:
             self.stale = str(error)
             raise
         found = self.device.holding(registers)
+        self.came_back = self.came_back or bool(self.stale)
         self.codes, self.stale = found.codes, ""
         self.asked = self.asked or found.codes
         self._registers |= registers
         self.watcher.seen(found, registers)
         return found
 
-    def prepare(self, want: Want) -> Conversation[Change]:
-        before = yield from self.read()
-        wanted = want(before)
-        return Change(before, wanted, wanted.chip.plan(wanted, before.codes if before else None))
-
-    def write(self, change: Change, *, whole: bool) -> Conversation[None]:
-        """`whole` says that every setting was asked for, and not only those that change."""
-        before, wanted, plan = change.before, change.wanted, change.plan
-        edits = {n: c for n, c in wanted.codes.items() if whole or not before or before.codes[n] != c}
-        if before and before.outputs_on and wanted.outputs_on and not whole:
-            yield from self._refuse_restart_after_fault(before, edits)
-        self.watcher.writing()
+    def write(self, change: Change, permit: Permit) -> Conversation[None]:
+        """Run the plan and read the chip back. Raises DeviceError, after turning a half-changed chip off."""
+        before, wanted = self.held, change.wanted
+        was_incomplete = self._incomplete
+        if change.whole or (change.turns_on and not change.before.outputs_on):
+            self.off_owed = False  # this request is newer, and leaves nothing lit from before
+        if change.whole:
+            self.asked = wanted.codes
+            self._incomplete = wanted.chip.readable  # stays set if All off cuts this short
+        self.watcher.writing(registers_written(change.plan))
         self._inspect_against = wanted.codes  # stays set if this fails, so that the next watch finds out why
         try:
-            yield from self._send(plan, wanted)
+            yield from self._send(change.plan, wanted)
             self.watcher.written(wanted)
-            found = yield from self.read()
-            wrong = [name for name, code in wanted.codes.items() if found and found.codes[name] != code]
-            if found and wrong and (lost := (yield from self.watcher.unexplained(found, wrong))):
-                raise DeviceError(
-                    f"{lost[0]} reads back as {found.text(lost[0])}, not {wanted.text(lost[0])}. "
-                    "A fault or a reset undid it; check the chip's faults and its supply"
-                )
+            yield from self._read_back(wanted)
         except DeviceError as error:
+            self._incomplete = was_incomplete
             raise DeviceError(f"{error}{(yield from self._make_safe(before))}") from error
         self._inspect_against = None
-        if change.lights or change.restarts:
+        if change.turns_on or change.restarts:
             self._started = self._clock.now()
-        self.asked = {**(self.asked or wanted.codes), **edits}
-        if whole:
+        self.asked = {**(self.asked or wanted.codes), **change.edits}
+        if change.whole:
+            self._incomplete = False
             self.watcher.restored()
+        if (change.turns_on or change.whole) and permit.holds:
+            self.lit_under = permit
+
+    def _read_back(self, wanted: Device) -> Conversation[None]:
+        found = yield from self.read()
+        wrong = [name for name, code in wanted.codes.items() if found and found.codes[name] != code]
+        if found and wrong and (lost := (yield from self.watcher.unexplained(found, wrong))):
+            raise DeviceError(
+                f"{lost[0]} reads back as {found.text(lost[0])}, not {wanted.text(lost[0])}. "
+                "A fault or a reset undid it; check the chip's faults and its supply"
+            )
 
     def off(self) -> Conversation[str]:
         """Starts from what is known, without waiting for a read. Raises DeviceError if it may be lit.
@@ -193,45 +204,64 @@ class Link:
         Gives why it cannot be confirmed, or nothing if it is.
         """
         self._require_available()
-        self.asked, self._inspect_against, self.off_owed = None, None, True
+        self._forget_what_was_lit()
+        self._inspect_against = None
+        self.off_owed = True
         failure = "an output is still on"
         for attempt in range(_OFF_ATTEMPTS):
             try:
                 if (yield from self._try_off(self.codes or (self.device.codes if attempt else None))):
                     doubt = yield from self._measure_darkness()
                     self.off_owed = False
+                    if not self._lost_settings:
+                        self.asked = self.codes
                     return doubt
             except DeviceError as error:
                 failure = str(error)
-                self.stale = self.stale if self._forced_on else failure
+                self.stale = self.stale if self.forced_on else failure
         with suppress(DeviceError):
-            if not self._forced_on and (yield from self.reset()):
+            if not self.forced_on and (yield from self.reset()):
                 pin = next(iter(self.device.pins_for(PinUse.RESET))).upper()
                 failure += f". {pin} was pulsed low, which should have turned it off"
         raise DeviceError(f"could not confirm that it is off: {failure}")
 
     def turned_off_elsewhere(self) -> None:
-        self.asked = None
-        self.watcher.writing()
+        """Note that another process has sent its off to this chip."""
+        self._forget_what_was_lit()
+        self.watcher.writing(registers_written(self.device.chip.off_plan(self.device, self.codes)))
+
+    def _forget_what_was_lit(self) -> None:
+        """After an off, a recovery restores the settings and lights nothing."""
+        if self.asked is not None:
+            self.asked = turned_off(self.device.changed(self.asked)).codes
 
     def reset(self) -> Conversation[bool]:
         """Pulse the reset pin. False where it is not wired."""
         plan = reset_plan(self.device)
         if plan:
             self.watcher.resetting()
+            self._incomplete = True
             yield from self._run(plan)
         return bool(plan)
 
-    def prepare_recovery(self, fault: Fault) -> Conversation[None]:
-        """The fault's own procedure, up to the point where the settings are written again."""
-        if fault.recovery is Recovery.TOGGLE:
-            yield from self._try_off(self.codes)
-        elif fault.recovery is Recovery.RESET and not (yield from self.reset()):
+    def require_a_way_to_recover(self, fault: Fault) -> None:
+        """Raise InputError, with what to do by hand, where elbench cannot run the fault's procedure."""
+        name = self.device.name
+        if fault.recovery is Recovery.NONE:
+            raise InputError(f"{name}: there is no procedure for {fault.name}. {fault.remedy}")
+        if fault.recovery is Recovery.RESET and not reset_plan(self.device):
             pin = next(role.name for role in self.device.chip.pins if role.use is PinUse.RESET).upper()
             raise InputError(
-                f"{self.device.name}: {pin} is not wired to the adapter. Pulse {pin} low by hand, "
+                f"{name}: {pin} is not wired to the adapter. Pulse {pin} low by hand, "
                 "or power-cycle the board, and then apply the settings"
             )
+
+    def prepare_recovery(self, fault: Fault) -> Conversation[None]:
+        """Run the fault's own procedure, up to the point where the settings are written again."""
+        if fault.recovery is Recovery.TOGGLE:
+            yield from self._try_off(self.codes)
+        elif fault.recovery is Recovery.RESET:
+            yield from self.reset()
 
     def watch(self, *, inspect: bool = False) -> Conversation[None]:
         """Look for faults. `inspect` also reads what a routine look has to leave alone."""
@@ -256,16 +286,6 @@ class Link:
     def _require_available(self) -> None:
         if self.unavailable:
             raise DeviceError(f"unavailable: {self.unavailable}")
-
-    def _refuse_restart_after_fault(self, held: Device, edits: Codes) -> Conversation[None]:
-        """Some edits turn the chip off and on, which is also what releases a latched fault."""
-        if restarting := [name for name in edits if held.chip.table.settings[name].only_while_off]:
-            yield from self.watcher.poll(held, None)
-            if latched := [fault.name for fault in self.watcher.active if fault.recovery is Recovery.TOGGLE]:
-                raise InputError(
-                    f"{held.name}.{restarting[0]}: changing it would restart the chip, which {latched[0]} "
-                    "has stopped. Turn it off first, or recover"
-                )
 
     def _identify(self, registers: Image) -> None:
         chip, identity = self.device.chip, self.device.chip.identity
@@ -293,20 +313,20 @@ class Link:
     def _try_off(self, known: Codes | None) -> Conversation[bool]:
         chip = self.device.chip
         plan = chip.off_plan(self.device, known)
-        self.watcher.writing()
+        self.watcher.writing(registers_written(plan))
         yield from self._send(plan, self.device.changed(chip.table.power_on))
         found = yield from self.read(identify=False)
         return bool(plan) and found is not None and not found.outputs_on
 
     def _measure_darkness(self) -> Conversation[str]:
-        """Once the settings are off."""
+        """Check with the ADC that no current flows. Gives why that is not known, or nothing."""
         if not self.device.chip.readable:
             return "it cannot be read back"
         if self.sampler is None:
             return ""
         assert self.held is not None
         doubt = yield from self.sampler.look_for_current(self.held, self.watcher, self._clock)
-        if fault := self._forced_on:
+        if fault := self.forced_on:
             raise DeviceError(f"{fault.meaning}. {fault.remedy}")
         return doubt
 
@@ -315,6 +335,7 @@ class Link:
         with suppress(DeviceError):
             if before and before.chip.readable and (yield from self.read()) == before:
                 return ". Its settings are as they were"
+        self._incomplete = self.device.chip.readable
         asked, against = self.asked, self._inspect_against
         try:
             yield from self.off()

@@ -1,4 +1,4 @@
-"""Sampling and watching over a stretch of time, which is what keeps the trips awake."""
+"""Samples a bench over a stretch of time."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
@@ -9,10 +9,11 @@ from ..devices.driver.chip import Device
 from ..devices.driver.sampling import Sample, gap
 from ..errors import BenchError, InputError, MeterError
 from ..meters.stream import MeterStream
-from .interlock.gate import Interlock
+from .interlock.bus import Bus
+from .interlock.lookout import Lookout
 
 _WATCH_SECONDS = 0.5
-_LOOK_SECONDS = 0.1
+_METER_LOOK_SECONDS = 0.01
 #: The device of a meter's rows on a bench that has no ADC, and the flag of a row whose meter failed.
 METER, METER_FAILED = "meter", "METER_FAILED"
 
@@ -34,20 +35,23 @@ class Monitor:
 
     def __init__(
         self,
-        interlock: Interlock,
+        bus: Bus,
+        lookout: Lookout,
         samples: int | None = None,
         seconds: float | None = None,
         meter: MeterStream | None = None,
     ) -> None:
         if meter is None:
-            require_adc(link.device for link in interlock.links.values())
+            require_adc(link.device for link in bus.links.values())
         for name, value in (("samples", samples), ("seconds", seconds)):
             if value is not None and not (isinstance(value, Real) and value >= 0):
                 raise InputError(f"{name} = {value!r} is not a number from 0")
         if samples is not None and samples % 1:
             raise InputError(f"samples = {samples!r} is not a whole number")
-        interlock.runner.require_open()
-        self._interlock, self._meter = interlock, meter
+        bus.runner.require_open()
+        self._bus = bus
+        self._lookout = lookout
+        self._meter = meter
         self._most_samples = math.inf if samples is None else samples
         self._most_seconds = math.inf if seconds is None else seconds
         self._watched_at = -math.inf
@@ -58,9 +62,9 @@ class Monitor:
 
     def __iter__(self) -> Iterator[Sample]:
         meter, failure = self._meter, ""
-        for sample in self._from_adcs() if self._interlock.sampled_devices else self._from_the_meter():
+        for sample in self._from_adcs() if self._lookout.sampled_devices else self._from_the_meter():
             if meter and sample.device != METER:
-                meter.poll(self._interlock.now())
+                meter.poll(self._bus.now())
             if meter and meter.error != failure:
                 self.on_dropout(METER, failure := meter.error)
             yield metered(sample, meter)
@@ -69,67 +73,42 @@ class Monitor:
 
     def _from_the_meter(self) -> Iterator[Sample]:
         assert self._meter is not None
-        interlock, start, count = self._interlock, self._interlock.now(), 0
-        while (
-            count < self._most_samples
-            and interlock.now() - start < self._most_seconds
-            and not self.should_end()
-        ):
-            if self._meter.poll(interlock.now()):
+        bus, start, count = self._bus, self._bus.now(), 0
+        while count < self._most_samples and bus.now() - start < self._most_seconds and not self.should_end():
+            if self._meter.poll(bus.now()):
                 count += 1
-                yield replace(gap(interlock.now() - start, METER, ""), flags=())
-            self._pause(_LOOK_SECONDS / 10)
+                yield replace(gap(bus.now() - start, METER, ""), flags=())
+            self._pause(_METER_LOOK_SECONDS)
 
     def _from_adcs(self) -> Iterator[Sample]:
-        interlock = self._interlock
+        bus, lookout = self._bus, self._lookout
         self._watch()
-        start, count, retried_at = interlock.now(), 0, interlock.now()
-        working, failures = interlock.sampled_devices, dict[str, str]()
-        while working and count < self._most_samples and interlock.now() - start < self._most_seconds:
-            if interlock.now() - retried_at > 2 * _WATCH_SECONDS:
-                working, retried_at = interlock.sampled_devices, interlock.now()
+        start, count, retried_at = bus.now(), 0, bus.now()
+        working, failures = lookout.sampled_devices, dict[str, str]()
+        while working and count < self._most_samples and bus.now() - start < self._most_seconds:
+            if bus.now() - retried_at > 2 * _WATCH_SECONDS:
+                working, retried_at = lookout.sampled_devices, bus.now()
             count += 1
-            for sample in interlock.sample(working, more=count < self._most_samples, pause=self._pause):
+            for sample in lookout.sample(working, more=count < self._most_samples, pause=self._pause):
                 yield replace(sample, time_s=sample.time_s - start)
-            dropped = {name: why for name in working if (why := interlock.links[name].not_sampling)}
+            dropped = {name: why for name in working if (why := bus.links[name].not_sampling)}
             for name in dropped.keys() - failures.keys():
                 self.on_dropout(name, dropped[name])
             failures |= dropped
             working = [name for name in working if name not in dropped]
             if self.should_end():
                 break
-            if interlock.now() - self._watched_at > 2 * _WATCH_SECONDS:  # a slow bus leaves no pauses
+            if bus.now() - self._watched_at > 2 * _WATCH_SECONDS:  # a slow bus leaves no pauses
                 self._watch()
         if failures:
             raise BenchError(failures)
 
     def _watch(self) -> None:
-        interlock = self._interlock
-        self._watched_at = interlock.now()
-        interlock.watch([] if interlock.trips.on_fault else interlock.sampled_devices)
+        self._watched_at = self._bus.now()
+        self._lookout.watch([] if self._bus.trips.on_fault else self._lookout.sampled_devices)
 
     def _pause(self, seconds: float) -> None:
-        if self._interlock.now() - self._watched_at < _WATCH_SECONDS:
-            self._interlock.sleep(seconds)
+        if self._bus.now() - self._watched_at < _WATCH_SECONDS:
+            self._lookout.sleep(seconds)
         else:
             self._watch()
-
-
-def wait_watching(interlock: Interlock, seconds: float, check: Callable[[], None]) -> None:
-    """Every trip gets at least one look. `check` is called after each, and may raise to end the wait."""
-    end = interlock.now() + seconds
-    while True:
-        look_again = min(interlock.now() + _LOOK_SECONDS, end)
-        owed = bool(interlock.trips.measured)
-        while (
-            interlock.sampled_devices
-            and (owed or interlock.now() < look_again)
-            and interlock.sample(interlock.sampled_devices)
-        ):
-            owed = False
-            check()
-        interlock.sleep(look_again - interlock.now())
-        interlock.watch()
-        check()
-        if interlock.now() >= end:
-            return

@@ -1,6 +1,6 @@
 """What everything that runs unattended shares: it watches while it waits, and stops at the first trouble."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from threading import Event
 
@@ -10,8 +10,8 @@ from ..errors import BenchError, ElbenchError, InputError, OverruledError, Preem
 from ..meters.base import Meter
 from ..registers.table import Codes
 from .bench import Bench
+from .interlock.permits import Halt
 from .interlock.trips import BLIND
-from .monitor import wait_watching
 
 _METER_LOOK_SECONDS = 0.02
 
@@ -21,9 +21,12 @@ class StoppedError(PreemptedError):
 
 
 def refuse_a_faulty_device(bench: Bench, name: str) -> None:
-    """A trip is no bad input: it stops the run, as it would later on."""
-    if not bench.tripped and (faults := bench.states[name].faults):
-        raise InputError(f"{name} has the fault {min(f.name for f in faults)}; clear it first")
+    """Raise InputError for a fault from before the user asked. A later one, or a trip, stops the run."""
+    state = bench.states[name]
+    if state.unavailable:
+        raise InputError(f"{name} is unavailable: {state.unavailable}")
+    if state.faults and not bench.tripped and not bench.halt:
+        raise InputError(f"{name} has the fault {min(f.name for f in state.faults)}; clear it first")
 
 
 def why_unguarded(bench: Bench) -> str:
@@ -34,56 +37,72 @@ def why_unguarded(bench: Bench) -> str:
 
 
 class Supervisor:
+    """Makes a run's steps and waits, and ends the run at a halt. Use it inside `Bench.asking`."""
+
     def __init__(self, bench: Bench, devices: Sequence[str], abort: Event | None) -> None:
-        self.bench, self._devices, self._abort = bench, devices, abort or Event()
+        self.bench = bench
+        self._devices = devices
+        self._abort = abort or Event()
         self._first_record = len(bench.fault_log.records)
         self._changed = False
         #: Why it ended early, if it did.
         self.stopped = ""
 
     def check(self) -> None:
+        """Raise if the run has to end."""
         bench = self.bench
         if bench.stop.is_set():
             raise PreemptedError("stopped by All off")
         for name in self._devices:
-            link = bench.interlock.links[name]
-            if failure := link.stale or link.not_sampling:
+            if failure := bench.trouble(name):
                 raise BenchError({name: failure})
-        if reason := why_unguarded(bench):
+        if reason := why_unguarded(bench) or self._new_fault() or self._halt():
             raise StoppedError(reason)
-        for record in bench.fault_log.records[self._first_record :]:
-            if not record.fault.notice:
-                raise StoppedError(f"{record.device}: {record.fault.name}: {record.fault.meaning}")
-        if bench.interlock.halted:
-            raise StoppedError("the outputs were turned off, perhaps by another elbench on this bus")
         if self._abort.is_set():
             raise StoppedError("it was aborted")
 
-    def set(self, name: str, codes: Codes) -> None:
+    def _new_fault(self) -> str:
+        records = self.bench.fault_log.records[self._first_record :]
+        faults = (f"{r.device}: {r.fault.name}: {r.fault.meaning}" for r in records if not r.fault.notice)
+        return next(faults, "")
+
+    def _halt(self) -> str:
+        halt = self.bench.halt
+        if halt is Halt.FAULT:
+            self.bench.watch()  # MAX8831 only names its fault when asked
+            self._first_record = min(
+                (record.number for record in self.bench.fault_log.open_records), default=self._first_record
+            )
+        return "" if halt is None else self._new_fault() or str(halt)
+
+    def change(self, codes: Mapping[str, Codes]) -> None:
+        """Make one step."""
         self.check()
         self._changed = True
-        with suppress(TripError):
-            self.bench.set_codes(name, codes)
+        try:
+            self.bench.change(codes)
+        except (InputError, TripError, BenchError) as error:
+            self.check()
+            if isinstance(error, BenchError):
+                raise
+            # The run was judged whole, so something outside has changed the chip since.
+            raise StoppedError(str(error)) from None
         self.check()
 
     def wait(self, seconds: float) -> None:
-        wait_watching(self.bench.interlock, seconds, self.check)
+        self.bench.lookout.wait(seconds, self.check)
 
     def settle(self, name: str, seconds: float) -> None:
-        """That long, or until the device's soft start is over."""
-        self.wait(max(seconds, self.bench.interlock.links[name].settling_s))
+        """Wait `seconds`, or the rest of the device's soft start if that is longer."""
+        self.wait(max(seconds, self.bench.settling_s(name)))
 
     def samples(self, name: str, count: int) -> list[Sample]:
-        """None from a chip without an ADC."""
+        """Take that many samples of a device, or none where it has no ADC."""
+        sampled = self.bench.sampled_devices
         found: list[Sample] = []
-        while name in self.bench.sampled_devices and len(found) < count:
-            found += [
-                each
-                for each in self.bench.interlock.sample(
-                    self.bench.sampled_devices, more=len(found) < count - 1
-                )
-                if each.device == name
-            ]
+        while name in sampled and len(found) < count:
+            taken = self.bench.lookout.sample(sampled, more=len(found) < count - 1)
+            found += [sample for sample in taken if sample.device == name]
             self.check()
         return found
 
@@ -100,32 +119,42 @@ class Supervisor:
     @contextmanager
     def restoring(self, name: str, settings: Iterable[str]) -> Iterator[None]:
         """Puts those settings back however the block ends. A fault or an abort only shows in `stopped`."""
-        bench = self.bench
-        # What a write-only chip was never sent counts as dark, which is what `Bench.set` starts from.
-        held = bench.states[name].codes or bench.setup.devices[name].chip.table.power_on
+        held = self.bench.starting_state(name).codes
         before = {setting: held[setting] for setting in settings}
-        with bench.interlock.request():
-            try:
-                yield
-            except (StoppedError, OverruledError) as stop:
-                self.stopped = str(stop)
-            except BaseException as error:
-                self.stopped = str(error) or "it was interrupted"
-                with suppress(ElbenchError):  # the first error is the one to tell
-                    self._restore(name, before)
-                raise
-            self._restore(name, before)
+        try:
+            yield
+        except (StoppedError, OverruledError) as stop:
+            self.stopped = str(stop)
+        except BaseException as error:
+            self.stopped = str(error) or "it was interrupted"
+            with suppress(ElbenchError):  # the first error is the one to tell
+                self._restore(name, before)
+            raise
+        self._restore(name, before)
 
     def _restore(self, name: str, before: Codes) -> None:
-        """All off comes first. The interlock keeps off what it, a trip or a fault has turned off."""
+        """All off comes first. The gate keeps off what it, a trip or a fault has turned off."""
         bench = self.bench
         if bench.stop.is_set():
-            bench.interlock.off()
+            bench.try_off()
         if not self._changed:
             return
-        with suppress(TripError):
-            if not bench.set_codes(name, before):
-                self.stopped += (
-                    f"; {next(iter(before))} is not restored, because that would turn an output on"
-                )
+        was_tripped = bench.tripped
+        why_not = self._put_back(name, before)
+        if why_not and bench.tripped is not was_tripped:  # the trip cut the request short
+            why_not = self._put_back(name, before)
+        if bench.setup.trips.any_set:
+            bench.lookout.settle([name])
         self.stopped = self.stopped or why_unguarded(bench)
+        if why_not:
+            self.stopped = "; ".join(
+                filter(None, [self.stopped, f"{next(iter(before))} is not restored{why_not}"])
+            )
+
+    def _put_back(self, name: str, codes: Codes) -> str:
+        """Gives the end of a sentence that says why it could not, if so."""
+        try:
+            report = self.bench.change({name: codes}, restores=True)
+        except (InputError, TripError) as error:
+            return f": {error}"
+        return ", because that would turn an output on" if report.left_off else ""

@@ -6,6 +6,7 @@ from threading import Event
 
 from ..devices.driver.lamps import Dimmer
 from ..devices.sweep_plan import Point, Sweep, mean_of
+from ..errors import TripError
 from ..meters.base import Meter
 from ..registers.units import BadValueError
 from .bench import Bench
@@ -24,31 +25,45 @@ def run_sweep(
     ask: Ask | None = None,
     meter: Meter | None = None,
 ) -> None:
-    """Fills in `sweep.points`, and `sweep.stopped` after a fault or an abort. Raises as `Bench.set` does."""
+    """Fills in `sweep.points`, and `sweep.stopped` after a fault, a trip or an abort.
+
+    Raises InputError before its first step, and otherwise as `Bench.set` does.
+    """
     name = sweep.device.name
-    bench.watch()
     sweep.simulated = bench.adapter.simulated
-    refuse_a_faulty_device(bench, name)
     dwell_s = sweep.dwell_s
-    if meter:
-        dimmer = _dimmer(sweep)
-        sweep.meter_unit, dwell_s = meter.unit, dwell_s + dimmer.ramp_s
-        meter.aim(name, sweep.metered_lamps or dimmer.lamps)
-    supervisor = Supervisor(bench, [name], abort)
-    try:
-        with supervisor.restoring(name, sweep.at(0)):
-            for code in sweep.codes:
-                supervisor.set(name, sweep.at(code))
-                supervisor.settle(name, dwell_s)
-                samples = supervisor.samples(name, sweep.samples)
-                typed = None if ask else ""
-                while ask and (typed := ask(sweep.device.scale(sweep.setting).text(code))) is None:
-                    supervisor.wait(_ASK_SECONDS)
-                reading = supervisor.read(meter) if meter else None
-                sweep.points.append(Point(code, mean_of(samples) if samples else None, typed or "", reading))
-                on_point(sweep.points[-1])
-    finally:
-        sweep.stopped = supervisor.stopped
+    with bench.asking():
+        bench.survey()
+        refuse_a_faulty_device(bench, name)
+        try:
+            sweep.judge(bench.starting_state(name), bench.setup.trips)
+        except TripError as refusal:
+            sweep.stopped = str(refusal)
+            return
+        if meter:
+            dimmer = _dimmer(sweep)
+            sweep.meter_unit = meter.unit
+            dwell_s += dimmer.ramp_s
+            meter.aim(name, sweep.metered_lamps or dimmer.lamps)
+        supervisor = Supervisor(bench, [name], abort)
+        try:
+            with supervisor.restoring(name, sweep.at(0)):
+                for code in sweep.codes:
+                    supervisor.change({name: sweep.at(code)})
+                    supervisor.settle(name, dwell_s)
+                    sweep.points.append(_measure(supervisor, sweep, code, ask, meter))
+                    on_point(sweep.points[-1])
+        finally:
+            sweep.stopped = supervisor.stopped
+
+
+def _measure(supervisor: Supervisor, sweep: Sweep, code: int, ask: Ask | None, meter: Meter | None) -> Point:
+    samples = supervisor.samples(sweep.device.name, sweep.samples)
+    typed = None if ask else ""
+    while ask and (typed := ask(sweep.device.scale(sweep.setting).text(code))) is None:
+        supervisor.wait(_ASK_SECONDS)
+    reading = supervisor.read(meter) if meter else None
+    return Point(code, mean_of(samples) if samples else None, typed or "", reading)
 
 
 def _dimmer(sweep: Sweep) -> Dimmer:

@@ -1,4 +1,4 @@
-"""For `off`: which chips a bench file names, and where they are, however broken the file is."""
+"""For `off`: which chips a bench file names, and where they are, however broken or long the file is."""
 
 import re
 from collections.abc import Iterator
@@ -10,10 +10,10 @@ from ..chips import CHIPS
 from ..devices.driver.chip import Chip, Device, PinUse
 from ..devices.setup import Setup
 from ..errors import InputError
-from ..files.text import read_text, unix_lines
+from ..files.text import read_text_and_note, unix_lines
 from ..registers.units import BadValueError
 from .device_entry import parse_pin
-from .reader import MOST_BYTES, MOST_DEVICES
+from .reader import MOST_BYTES, MOST_DEVICES, loads_unjudged
 
 _QUOTES = str.maketrans(dict.fromkeys("'\u201c\u201d\u201e\u2018\u2019", '"') | {"\u00a0": " "})
 _LONGEST_LINE = 4096
@@ -24,6 +24,7 @@ _TOKEN = re.compile(
     rf"(?P<header>^\s*\[+\s*{_PATH})"
     rf'|(?P<key>{_PATH})\s*[=:]\s*(?P<value>\{{|"[^",}}]*"?|[\w-]*)|(?P<end>\}})|#.*'
 )
+_HEADING = re.compile(r"""\n[ \t]*\[[ \t\["']*(devices|curves|sequences|snapshots)\b""", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Salvaged:
     setup: Setup = field(default_factory=Setup)
     #: Devices that cannot be placed, each with its chip where that is known.
     unplaced: dict[str, Chip | None] = field(default_factory=dict)
+    #: What is wrong with the file.
+    error: InputError | None = None
 
 
 @dataclass
@@ -39,11 +42,35 @@ class _Entry:
     values: dict[str, list[str]] = field(default_factory=dict)
 
 
-def salvage(path: Path) -> Salvaged:
+def salvage(path: Path, *, quickly: bool = False) -> Salvaged:
+    """Find the file's devices. `quickly` skips its tables, sequences and snapshots, and so may miss some."""
     try:
-        text = unix_lines(read_text(path, MOST_BYTES)).translate(_QUOTES)
-    except InputError:
-        return Salvaged()
+        text, guess = read_text_and_note(path, MOST_BYTES)
+    except InputError as error:
+        return Salvaged(error=error)
+    if quickly:
+        text = _without_long_sections(text)
+    try:
+        return Salvaged(loads_unjudged(text, str(path), forbidden_ok=True))
+    except InputError as error:
+        found = _from_broken_text(unix_lines(text).translate(_QUOTES))
+        return replace(found, error=InputError(*error.problems, *filter(None, [guess])))
+
+
+def _without_long_sections(text: str) -> str:
+    kept = []
+    start: int | None = 0
+    for heading in _HEADING.finditer(text):
+        is_device = heading[1].lower() == "devices"
+        if is_device and start is None:
+            start = heading.start()
+        elif not is_device and start is not None:
+            kept.append(text[start : heading.start()])
+            start = None
+    return "\n".join(kept if start is None else [*kept, text[start:]]) + "\n"
+
+
+def _from_broken_text(text: str) -> Salvaged:
     devices: dict[object, Device] = {}
     unplaced: dict[str, Chip | None] = {}
     for entry in _entries(text)[: 4 * MOST_DEVICES]:

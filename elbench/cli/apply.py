@@ -11,8 +11,9 @@ from ..devices.checks import check_setup
 from ..devices.driver.chip import Device
 from ..devices.driver.planner import wake_plan
 from ..devices.driver.steps import Plan
-from ..devices.setup import Trips
-from ..errors import BenchError
+from ..devices.judge import warnings_of
+from ..devices.setup import Setup
+from ..errors import BenchError, InputError
 from .shared import completion
 from .shared.options import AdapterUrl, BenchFile, BusSpeed, Force, Speed
 from .shared.output import load_and_report
@@ -54,6 +55,7 @@ def apply(
     names = [setup.device(name).name for name in devices or setup.devices]
     if snapshot is not None:
         setup = setup.at(snapshot)
+        names = _in_snapshot(setup, snapshot, names if devices else None)
         check_setup(replace(setup, devices={name: setup.devices[name] for name in names}))
     if dry_run and adapter is None:
         _print_plans(
@@ -63,14 +65,29 @@ def apply(
         return
     run = Run(setup, adapter, speed, force)
     with run.connected() as bench:
+        if snapshot is not None:
+            run.warn(
+                each for each in warnings_of(setup.devices[n] for n in names) if each not in setup.warnings
+            )
         if dry_run:
             _print_plans(setup.devices, bench.plans(*names))
             return
         faulty = _apply(run, bench, names)
-        if setup.trips != Trips():
-            say("note: the trips act only while the window, monitor or a sweep is running")
-    if faulty:
+        if setup.trips.any_set:
+            say("note: from now on the trips act only while the window, monitor or a run is watching")
+        unguarded = bench.trips_are_blind
+    if faulty or unguarded:
         raise typer.Exit(Status.FOUND)
+
+
+def _in_snapshot(setup: Setup, snapshot: str, chosen: list[str] | None) -> list[str]:
+    """Give the snapshot's devices, or the chosen ones among them."""
+    held = list(setup.snapshots[snapshot].settings)
+    if missing := [name for name in chosen or () if name not in held]:
+        raise InputError(f"the snapshot {snapshot} has no settings for {missing[0]}")
+    if not held:
+        raise InputError(f"the snapshot {snapshot} has no devices, so there is nothing to apply")
+    return chosen or held
 
 
 def _apply(run: Run, bench: Bench, names: list[str]) -> list[str]:

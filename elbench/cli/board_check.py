@@ -1,5 +1,6 @@
 """board-check: a MAX25014's currents against its datasheet."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -8,7 +9,8 @@ from ..chips import BOARD_CHECKS
 from ..devices.verdicts import FINDING_HEADER, Verdict, require_ammeter, summary
 from ..errors import InputError
 from ..meters.choice import DEFAULT_TIMEOUT_S
-from .shared.meters import chosen_meter, tested_meter
+from .shared.measuring import prepared, require_sight
+from .shared.meters import chosen_meter
 from .shared.options import (
     AdapterUrl,
     ApplyFirst,
@@ -25,7 +27,7 @@ from .shared.options import (
 from .shared.output import load_bench, print_table
 from .shared.run import Run
 from .shared.status import Status, say
-from .sweep import prepare, require_sight, run_steps
+from .sweep import run_steps
 
 
 def board_check(
@@ -59,8 +61,8 @@ def board_check(
     require_ammeter(unit or "")
     require_sight(setup)
     run = Run(setup, adapter, speed, force)
-    with run.connected(leaves_lamps=True) as bench, tested_meter(run, bench, choice) as ammeter:
-        planned = prepare(run, bench, name, apply, lambda held: check.plan(held, end, string))
+    plan = partial(check.plan, highest=end, string=string)
+    with prepared(run, name, apply, plan, choice) as (bench, planned, ammeter):
         run_steps(run, bench, planned, lambda point: None, False, ammeter)
     findings = check.judge(planned)
     print_table([FINDING_HEADER, *(finding.cells for finding in findings)])

@@ -20,7 +20,8 @@ from ..light.laws import law_named
 from ..meters.choice import DEFAULT_TIMEOUT_S, MeterChoice
 from ..meters.typed import TypedMeter
 from .shared import completion
-from .shared.meters import chosen_meter, tested_meter
+from .shared.measuring import prepared, require_sight
+from .shared.meters import chosen_meter
 from .shared.options import (
     AdapterUrl,
     ApplyFirst,
@@ -38,7 +39,7 @@ from .shared.options import (
 from .shared.output import emit, load_bench, print_json, print_table, refuse_to_overwrite
 from .shared.run import Run
 from .shared.status import say
-from .sweep import line_of_input, prepare, require_sight
+from .sweep import line_of_input
 
 if TYPE_CHECKING:  # numpy is imported only when a table is made
     from ..light.tables import TablePlan
@@ -86,10 +87,9 @@ def curve(
 
     setup, choice = load_bench(file), chosen_meter(meter, query, meter_command, unit, meter_timeout, adapter)
     name, settings = _split(setup, target)
-    tops = Ladder.of(setup.device(name), settings, top).tops
 
     def plan(device: Device) -> TablePlan:
-        return TablePlan(Ladder(device, tops), law_named(law), levels, lowest)
+        return TablePlan(Ladder.of(device, settings, top, setup.device(name)), law_named(law), levels, lowest)
 
     filed = plan(setup.device(name))
     if sum(map(bool, (measured, choice, ask))) > 1 or (measured and trim):
@@ -162,20 +162,17 @@ def _measure(
     dwell_s: float,
     trim: str | None,
 ) -> Curve:
-    from ..bench.calibration import Calibration
+    from ..bench.calibration import Calibration, CalibrationPlan
+
+    def planned_from(device: Device) -> CalibrationPlan:
+        return CalibrationPlan(plan(device), bool(choice or typed), trim, may_light=apply or run.simulated)
 
     def show_progress() -> None:
         if not typed and sys.stderr is not None and sys.stderr.isatty():
             say(f"reading {calibration.readings} of up to {calibration.most_readings}", end="\r")
 
-    with run.connected(leaves_lamps=True) as bench, tested_meter(run, bench, choice) as meter:
-
-        def prepared(device: Device) -> Calibration:
-            made = Calibration(plan(device), meter or typed, dwell_s, trim)
-            made.refuse_a_dark_lamp(device.codes)
-            return made
-
-        calibration = prepare(run, bench, name, apply, prepared)
+    with prepared(run, name, apply, planned_from, choice) as (bench, planned, meter):
+        calibration = Calibration(planned.table, meter or typed, dwell_s, trim, may_light=planned.may_light)
         return calibration.run(bench, run.abort, show_progress)
 
 

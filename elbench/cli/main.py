@@ -7,13 +7,16 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
+from typing import NoReturn
 
 from ..errors import ElbenchError
+from .shared.invocation import invocation
 from .shared.status import Status, say, status_of
 from .window import open_window
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    invocation.begin()
     sys.stdout = sys.stdout or open(os.devnull, "w")  # noqa: SIM115 - started with stdout closed
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a redirected Windows stream has no Ω
@@ -34,17 +37,24 @@ def main(arguments: Sequence[str] | None = None) -> None:
             sys.stdout.flush()
     except ElbenchError as error:
         say(str(error))
-        sys.exit(status_of(error))
+        _exit_with(status_of(error))
     except OSError as error:
         say(f"{error.filename or 'stdout: cannot write it'}: {error.strerror}")
         _drop_stdout()
-        sys.exit(Status.BAD_INPUT)
+        _exit_with(Status.BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
 
 
+def _exit_with(status: Status) -> NoReturn:
+    if status is Status.BAD_INPUT and invocation.has_written:
+        say("The chips had been written by then")
+        status = Status.HARDWARE
+    sys.exit(status)
+
+
 def _drop_stdout() -> None:
-    """Or Python would try again at its exit, and print a traceback."""
+    """Discard stdout, so that the exit does not flush a broken pipe."""
     with suppress(OSError):
         sys.stdout.flush()
         return

@@ -2,7 +2,7 @@
 
 import math
 import signal
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -46,7 +46,7 @@ def monitor_of(
     run: Run, bench: Bench, samples: int | None, seconds: float | None, meter: MeterStream | None = None
 ) -> Monitor:
     """It ends at a trip or a signal."""
-    sampling = Monitor(bench.interlock, samples, seconds, meter)
+    sampling = bench.new_monitor(samples, seconds, meter)
     sampling.should_end = lambda: run.abort.is_set() or bool(bench.tripped)
     sampling.on_dropout = lambda name, why: say(f"warning: {name} is no longer sampled: {why}")
     return sampling
@@ -81,7 +81,10 @@ def monitor(
         require_adc(setup.devices.values())
     run = Run(setup, adapter, speed, force)
     writer = run.open_rows(csv, [*COLUMNS, *([meter_column(choice.reading_unit)] if choice else [])])
-    with run.connected(leaves_lamps=True) as bench, tested_meter(run, bench, choice) as instrument:
+    with run.connected(leaves_lamps=True) as bench, ExitStack() as stack:
+        if apply:
+            bench.survey()
+        instrument = stack.enter_context(tested_meter(run, bench, choice))
         run.apply_for_measuring(bench, apply, settle=False)
         with suppress(BenchError):  # a chip that does not answer is saved as the file has it
             bench.read()

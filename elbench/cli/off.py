@@ -9,9 +9,9 @@ import typer
 from ..api import connect
 from ..bench.interlock.off_report import OffReport, cut_the_power
 from ..bench.signals import on_termination
-from ..benchfile.reader import load
 from ..benchfile.salvage import Salvaged, salvage
-from ..errors import ElbenchError, InputError
+from ..devices.setup import Setup
+from ..errors import ElbenchError
 from .shared.options import AdapterUrl, BusSpeed, Force, Speed
 from .shared.run import notes_on
 from .shared.status import Status, say, status_of
@@ -30,14 +30,20 @@ def off(
 ) -> None:
     """Turn every output off, at once, whatever is wrong with the file."""
     with on_termination(lambda number: None):  # nothing may cut this short
-        found, file_error = _devices_in(file)
+        found = salvage(file, quickly=True) if file else Salvaged()
         try:
             with connect(found.setup, adapter, speed_hz=speed.hz, force=force) as bench:
-                report, notes = bench.interlock.off(), notes_on(bench)
-                others = {link.device.chip for link in bench.interlock.unlisted.links.values()}
+                report = bench.try_off()
+                # Only now is there time for the whole file: for its errors, and any device that was missed.
+                found = salvage(file) if file else found
+                if _places(found.setup) != _places(bench.setup):
+                    bench.configure(found.setup)
+                    report = bench.try_off()
+                notes, others = notes_on(bench), bench.unlisted_chips
         except ElbenchError as error:
             say(f"{cut_the_power([*found.setup.devices, *found.unplaced])}\n{error}")
             raise typer.Exit(status_of(error)) from error
+    file_error = found.error
     if not (report.confirmed or report.sent or report.failures or bench.adapter.simulated):
         report = replace(report, failures={"the bus": "no chip that elbench can identify answers"})
     unreached = {name: _UNPLACED for name, chip in found.unplaced.items() if chip not in others}
@@ -50,13 +56,8 @@ def off(
         raise typer.Exit(Status.HARDWARE if report.failures else Status.BAD_INPUT)
 
 
-def _devices_in(file: Path | None) -> tuple[Salvaged, InputError | None]:
-    if file is None:
-        return Salvaged(), None
-    try:
-        return Salvaged(load(file, forbidden_ok=True)), None
-    except InputError as error:
-        return salvage(file), error
+def _places(setup: Setup) -> set[object]:
+    return {device.identity for device in setup.devices.values()}
 
 
 def _with_the_unreached(report: OffReport, unreached: dict[str, str], *, whole_file: bool) -> OffReport:

@@ -9,18 +9,20 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..adapters.urls import SIMULATOR
+from ..bench.supervisor import refuse_a_faulty_device
 from ..benchfile.sequence_entries import parse_repeat
+from ..devices.judge import AboveTripError
 from ..errors import InputError
 from ..readings.recording import COLUMNS, row
 from ..readings.side_files import usual_settings_path
 from ..registers.units import BadValueError
 from .monitor import note_fault
 from .shared import completion
+from .shared.measuring import require_sight
 from .shared.options import AdapterUrl, ApplyFirst, BenchFile, BusSpeed, Force, Speed
 from .shared.output import load_bench, refuse_to_overwrite
 from .shared.run import Run
 from .shared.status import Status, say
-from .sweep import require_sight
 
 if TYPE_CHECKING:
     from ..bench.player import Player
@@ -44,7 +46,7 @@ def play(
     force: Force = False,
 ) -> None:
     """Play a sequence. The lamps stay at its last step; a signal, a fault or a trip turns its devices off."""
-    from ..bench.player import Player
+    from ..bench.player import Player, devices_of
     from ..light.timeline import Timeline
 
     setup = load_bench(file)
@@ -53,15 +55,22 @@ def play(
         sequence = sequence if repeat is None else replace(sequence, repeat=parse_repeat(repeat))
     except BadValueError as error:
         raise InputError(f"--repeat {repeat} {error}") from None
-    if apply or adapter == SIMULATOR:
-        Timeline(setup, name, sequence)  # before the file is applied
+    applying = apply or adapter == SIMULATOR
+    if applying and (why := Timeline(setup, name, sequence).above_trip):  # before the file is applied
+        raise AboveTripError(why)
     refuse_to_overwrite(file, csv, csv and usual_settings_path(csv))
     require_sight(setup)
     run = Run(setup, adapter, speed, force)
     writer = run.open_rows(csv, [*COLUMNS, "cycle"]) if csv else None
     with run.connected(leaves_lamps=True) as bench:
-        run.apply_for_measuring(bench, apply or bench.adapter.simulated, settle=False)
+        bench.survey()
+        for device in devices_of(setup, sequence):
+            refuse_a_faulty_device(bench, device)
+        run.apply_for_measuring(bench, applying, settle=False)
         player = Player(bench, name, sequence)
+        if player.timeline.above_trip:
+            raise AboveTripError(player.timeline.above_trip)
+        run.warn(player.timeline.warnings)
         player.on_step = _Progress(player).show
         if writer:
             writer.start(bench.held_setup, simulated=bench.adapter.simulated)
@@ -70,17 +79,17 @@ def play(
         try:
             result = player.play(run.abort)
         finally:
-            say(
-                "\n".join(player.result.off.lines if player.result.off else []),
-                end="\n" * bool(player.result.off),
-            )
+            if player.result.off:
+                say("\n".join(player.result.off.lines))
             print(*player.result.summary, sep="\n")
         if result.stopped:
             say(f"Stopped: {result.stopped}")
         if result.off and result.off.failures:
             raise typer.Exit(Status.HARDWARE)
     run.end_if_signalled()
-    if result.stopped:
+    if result.failures and not result.stopped:
+        raise typer.Exit(Status.HARDWARE)
+    if result.stopped or result.doubts:
         raise typer.Exit(Status.FOUND)
 
 

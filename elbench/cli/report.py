@@ -1,6 +1,5 @@
 """report: one HTML page about a bench."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -57,8 +56,11 @@ def report(
     tripped = False
     if adapter:
         with run.connected(leaves_lamps=apply, exits_on_trip=False) as bench:
-            with suppress(TripError):
+            try:
                 run.apply_for_measuring(bench, apply)
+            except TripError:
+                if not bench.tripped:  # one that has fired is part of the report
+                    raise
             bench.faults()
             samples = list(monitor_of(run, bench, None, seconds)) if bench.sampled_devices else []
             page.traces |= {

@@ -7,7 +7,7 @@ import typer
 from ..benchfile.writer import text_to_save
 from ..devices.setup import Setup
 from ..devices.values import parse_changes
-from ..errors import InputError
+from ..errors import HaltedError, InputError
 from ..files.outputs import check_writable, write_atomically
 from .shared import completion
 from .shared.options import AdapterUrl, BenchFile, BusSpeed, Force, Speed
@@ -40,9 +40,15 @@ def set_(
     run = Run(setup, adapter, speed, force)
     with run.connected() as bench:
         run.end_if_signalled()
-        bench.set_together(values)
-        run.undo_if_signalled(bench, list(values))
-        faulty = run.settled_faults(bench, list(values))
+        try:
+            report = bench.set_together(values)
+        finally:
+            if bench.has_written:
+                run.undo_if_signalled(bench, list(values))
+        if report.left_off:
+            raise HaltedError(f"{report.left_off[0]} was not turned on, because {bench.halt}")
+        run.warn(report.warnings)
+        faulty = run.settled_faults(bench, list(values)) or bench.trips_are_blind
         for name, raw in values.items():
             held = bench.held_setup.devices[name]
             say(f"{name}: {', '.join(f'{each} = {held.text(each)}' for each in parse_changes(held, raw))}")

@@ -7,16 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from threading import Event, Thread
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 import typer
 
 from ..bench.bench import Bench
-from ..bench.supervisor import refuse_a_faulty_device
 from ..bench.sweep import Ask, run_sweep
-from ..devices.checks import blind_trips
 from ..devices.driver.chip import Device
-from ..devices.setup import Setup
 from ..devices.sweep_plan import DEFAULT_DWELL, DEFAULT_SAMPLES, Point, Sweep, plan_sweep
 from ..errors import InputError
 from ..meters.base import Meter
@@ -24,7 +21,8 @@ from ..meters.choice import DEFAULT_TIMEOUT_S
 from ..readings import sweep_files
 from ..readings.side_files import usual_settings_path
 from .shared import completion
-from .shared.meters import chosen_meter, tested_meter
+from .shared.measuring import prepared, require_sight
+from .shared.meters import chosen_meter
 from .shared.options import (
     AdapterUrl,
     ApplyFirst,
@@ -41,8 +39,6 @@ from .shared.options import (
 from .shared.output import load_bench, refuse_to_overwrite
 from .shared.run import Run
 from .shared.status import Status, say
-
-T = TypeVar("T")
 
 
 def sweep(
@@ -85,8 +81,7 @@ def sweep(
     require_sight(setup)
     run = Run(setup, adapter, speed, force)
     writer = run.open_rows(csv, header)
-    with run.connected(leaves_lamps=True) as bench, tested_meter(run, bench, choice) as instrument:
-        planned = prepare(run, bench, name, apply, plan)
+    with prepared(run, name, apply, plan, choice) as (bench, planned, instrument):
         writer.start(bench.held_setup, simulated=bench.adapter.simulated)
         run_steps(
             run,
@@ -96,34 +91,6 @@ def sweep(
             ask,
             instrument,
         )
-
-
-def require_sight(setup: Setup) -> None:
-    if blind := blind_trips(setup):
-        raise InputError(*(f"{warning}. Remove it to run this unattended" for warning in blind))
-
-
-def prepare(run: Run, bench: Bench, name: str, apply: bool, plan: Callable[[Device], T]) -> T:
-    """Whatever can refuse the sweep does so before the file is applied."""
-    filed, applying = bench.setup.device(name), apply or bench.adapter.simulated
-    if applying:
-        plan(filed)
-        bench.watch()
-        refuse_a_faulty_device(bench, name)
-    elif not filed.chip.readable:
-        raise InputError(
-            f"{name} cannot be read, so its setting could not be restored afterwards. Use --apply"
-        )
-    run.apply_for_measuring(bench, apply)
-    held = bench.read(name).devices[name]
-    if bench.tripped or (applying and bench.states[name].faults):
-        raise typer.Exit(Status.FOUND)
-    if not held.outputs_on:
-        say(
-            f"warning: {name} has no output on"
-            + ". --apply gives it the file's settings first" * (not applying)
-        )
-    return plan(held)
 
 
 def run_steps(

@@ -2,7 +2,6 @@
 
 from ..errors import InputError
 from ..registers.scales import exceeds
-from ..registers.table import Codes
 from .driver.chip import Device, Problem
 
 
@@ -53,15 +52,3 @@ def check_change(before: Device, after: Device) -> None:
     mending = len({problem.setting for problem in new}) < len(old) and lit_after <= lit_before
     if not (no_worse and (mending or not lit_after or lit_after < lit_before)):
         refuse(after, new)
-
-
-def without_lighting(device: Device, codes: Codes) -> Codes:
-    """As much of a change as can be made without turning on an output that is off."""
-    lit, kept = device.outputs_on, dict[str, int]()
-    if device.changed(codes).outputs_on <= lit:
-        return codes
-    for setting, code in codes.items():
-        candidate = device.changed({**kept, setting: code})
-        if candidate.outputs_on <= lit and {*errors(candidate)} <= {*errors(device)}:
-            kept[setting] = code
-    return kept

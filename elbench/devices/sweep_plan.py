@@ -10,7 +10,8 @@ from ..registers.scales import Magnitude, exceeds
 from ..registers.units import BadValueError, parse_quantity
 from .driver.chip import Device
 from .driver.sampling import Sample
-from .rules import check_change
+from .judge import judge_steps, warnings_of
+from .setup import Trips
 from .values import parse_changes, setting_named
 
 DEFAULT_DWELL = "100 ms"
@@ -49,6 +50,13 @@ class Sweep:
         """The change for one step."""
         return self.device.with_tied({self.setting: code})
 
+    def judge(self, start: Device, trips: Trips) -> list[str]:
+        """Judge the steps from those settings, and give the warnings. Raises InputError or TripError."""
+        # The rules on a size are bounds, so for a very long sweep its ends and a selection stand for it.
+        codes = [*self.codes[:: len(self.codes) // 300 + 1], self.codes[-1]]
+        judge_steps(start, map(self.at, codes), trips)
+        return warnings_of(start.changed(self.at(code)) for code in (codes[0], codes[-1]))
+
 
 def plan_sweep(
     device: Device,
@@ -74,9 +82,7 @@ def plan_sweep(
     except BadValueError as error:
         raise InputError(f"the step {step!r} {error}") from error
     sweep = Sweep(device, setting, codes, dwell_seconds(dwell), samples)
-    # The rules on a size are bounds, so for a very long sweep its ends and a selection stand for it.
-    for code in {*codes[:: len(codes) // 300 + 1], codes[-1]}:
-        check_change(device, device.changed(sweep.at(code)))
+    sweep.judge(device, Trips())
     return sweep
 
 

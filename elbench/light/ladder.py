@@ -31,6 +31,17 @@ def dimmer_of(device: Device, setting: str) -> Dimmer:
     return dimmer
 
 
+def _same_light(source: Device, device: Device, setting: str) -> int:
+    """Give the code that has, on `device`, the effect that the setting has on `source`."""
+    old, new, code = source.magnitude(setting), device.magnitude(setting), source.codes[setting]
+    if old.reference == new.reference:
+        return code
+    if old.level(code) >= old.reference:
+        return new.steps[-1]
+    size = old.level(code) / old.reference * new.reference
+    return new.nearest(size, size)
+
+
 def nearest(rising: Floats, values: Floats | float) -> NDArray[np.intp]:
     """The index of the closest to each value; of equal ones, the first."""
     above = np.minimum(rising.searchsorted(values), len(rising) - 1)
@@ -101,8 +112,13 @@ class Ladder:
         )
 
     @classmethod
-    def of(cls, device: Device, settings: Sequence[str], top: object = None) -> "Ladder":
-        """Up to a value as in a file, or else to the device's own."""
+    def of(
+        cls, device: Device, settings: Sequence[str], top: object = None, filed: Device | None = None
+    ) -> "Ladder":
+        """Up to a value as in a file, or else to that of `filed`, or of the device itself.
+
+        A duty is taken of the device's own period, which need not be the file's.
+        """
         try:
             names = list(dict.fromkeys(setting_named(device.chip, each) for each in settings))
         except BadValueError as error:
@@ -113,7 +129,9 @@ class Ladder:
         for name in names:
             dimmer_of(device, name)
         given = {} if top is None else parse_changes(device, dict.fromkeys(names, top))
-        return cls(device, {name: given.get(name, device.codes[name]) for name in names})
+        return cls(
+            device, {name: given.get(name, _same_light(filed or device, device, name)) for name in names}
+        )
 
     @property
     def top(self) -> int:

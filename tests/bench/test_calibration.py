@@ -86,7 +86,7 @@ def test_it_can_be_ended(ending):
     calibration = Calibration(plan_of(rig, "keypad", ["el1_peak"]), SimMeter(rig.board))
     with pytest.raises(PreemptedError):
         calibration.run(
-            rig.bench, abort, abort.set if ending == "abort" else rig.bench.interlock.latch.request_off
+            rig.bench, abort, abort.set if ending == "abort" else rig.bench._bus.permits.request_off
         )
     assert rig.bench.read() == rig.bench.setup if ending == "abort" else lit(rig.board) == {}
 

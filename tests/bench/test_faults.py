@@ -208,7 +208,7 @@ class TestTrips:
     )
     def test_a_reading_past_its_trip_turns_everything_off(self, trips, words):
         rig = self.rig(trips)
-        rig.bench.set("backlight", iset="100 mA")
+        rig.board["backlight"].store(0x02, 0x3B)  # another program sets 100 mA
         list(rig.bench.monitor(seconds=1))
         (record,) = rig.bench.fault_log.records
         assert (lit(rig.board), record.fault.name) == ({}, "TRIP")

@@ -88,9 +88,10 @@ def test_a_fault_that_only_a_retry_can_show_trips_again_before_other_lamps_light
 
 def test_a_current_that_tripped_has_to_come_down_first():
     rig = Rig(with_trips('current = "90 mA"')).applied()
-    rig.bench.set("backlight", iset="100 mA")
+    rig.clock.sleep(1)
+    rig.board["backlight"].store(0x02, 0x3B)  # another program sets 100 mA
     flags = [sample.flags for sample in rig.bench.monitor(seconds=1)]
-    assert ("TRIP" in flags[0], "TRIP" in flags[-1]) == (False, True)
+    assert "TRIP" in flags[-1]
     with pytest.raises(TripError, match="set to 100 mA, above the 90 mA trip"):
         rig.bench.set("backlight", enable=True)
     rig.bench.set("backlight", iset="80 mA", enable=True)
@@ -110,9 +111,8 @@ def test_reading_logs_the_faults_and_writes_nothing():
 
 def test_a_request_from_before_a_halt_lights_nothing():
     rig = Rig(cluster()).applied()
-    seen = rig.bench.interlock.latch.halts
-    rig.bench.off()
-    with rig.bench.interlock.request(seen):
+    with rig.bench.asking():
+        rig.bench.off()
         assert not rig.bench.set_codes("backlight", {"enable": 1, "iset": 2})
         with pytest.raises(PreemptedError):
             rig.bench.apply()
@@ -121,8 +121,8 @@ def test_a_request_from_before_a_halt_lights_nothing():
 
 @pytest.mark.parametrize("dwell", ["0 s", "100 ms"])
 def test_a_current_trip_is_watched_during_another_chips_sweep(dwell):
-    rig = Rig(with_trips('current = "70 mA"')).applied()
-    rig.clock.sleep(1)
+    rig = Rig(with_trips('current = "90 mA"')).applied()
+    rig.board["backlight"]._mismatch[0] = 1.2
     result = elbench.sweep(rig.bench, "logo", "el1", 1, 7, dwell=dwell)
     assert (lit(rig.board), result.points, "Tripped" in result.stopped) == ({}, [], True)
 
@@ -187,7 +187,7 @@ class TestFsen:
 def test_all_off_covers_the_chips_that_their_id_identifies_and_no_other():
     board = Rig(cluster()).applied().board
     bench = elbench.connect(Setup(), board)
-    bench.interlock.search_the_bus()
+    bench.search_the_bus()
     assert bench.unlisted_lit["MAX14521E at 0x78"] == "EL1, EL2 at up to 242 Vpp"
     board["buttons"].registers[0x39] = 0x55
     bench = elbench.connect(Setup(), board)

@@ -91,7 +91,7 @@ class BenchMachine(RuleBasedStateMachine):
 
     def check_a_trip(self, record):
         if record.active and record.fault.name == "TRIP":
-            self.check_off(self.bench.interlock.trip_report)
+            self.check_off(self.bench.trip_report)
 
     def check_off(self, report):
         """Whatever is reported off is dark."""
@@ -136,7 +136,7 @@ class BenchMachine(RuleBasedStateMachine):
 
     @rule()
     def all_off(self):
-        self.check_off(self.bench.interlock.off())
+        self.check_off(self.bench.try_off())
 
     @rule()
     def look(self):

@@ -48,7 +48,8 @@ def test_time_does_not_drift_and_a_late_step_is_skipped():
     note = player.on_step
     stalls = [1]
     player.on_step = lambda: (note(), rig.clock.sleep(stalls.pop() if stalls and len(seen) == 4 else 0))
-    assert player.play().cycles == 20
+    played = player.play()
+    assert (played.cycles, played.skipped_cycles) == (17, 3)
     rises = [time for time, level in seen if level]
     assert (len(rises), rises[-1]) == (17, pytest.approx(19 * 0.3, abs=0.02))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from threading import Event, Lock
 from typing import Any
 
+from elbench.bench.interlock.permits import Permit
 from elbench.registers.table import Codes
 
 
@@ -16,8 +17,8 @@ class Job:
     done: Callable[[Any], None] | None = None
     #: It lights nothing and has to happen, so all off leaves it in the queue.
     vital: bool = False
-    #: The count of halts that the user had seen. After another, the interlock lets it light nothing.
-    asked_at: int | None = None
+    #: Taken when the user asked. Once it is revoked, the job turns nothing on.
+    permit: Permit | None = None
     #: For a wish: the device, and the codes that `work` will give it.
     device: str | None = None
     codes: dict[str, int] = field(default_factory=dict)
@@ -38,11 +39,11 @@ class JobQueue:
             self._jobs.append(job)
             self.waiting.set()
 
-    def merge(self, device: str, codes: Codes, done: Callable[[Any], None], asked_at: int | None) -> bool:
+    def merge(self, device: str, codes: Codes, done: Callable[[Any], None], permit: Permit) -> bool:
         """Add the codes to the device's waiting wish, unless that would move them past another job."""
         with self._lock:
             for job in reversed(self._jobs):
-                if job.device is None or job.asked_at != asked_at:
+                if job.device is None or job.permit != permit:
                     break
                 if job.device == device:
                     job.codes.update(codes)

@@ -7,6 +7,7 @@ from typing import Any
 
 from elbench.adapters.base import Operation, Reply
 from elbench.bench.device_state import DeviceState
+from elbench.bench.interlock.permits import Permit
 from elbench.devices.driver.sampling import Sample
 from elbench.devices.fault_record import FaultRecord
 from elbench.devices.setup import Setup
@@ -27,7 +28,8 @@ class Live:
     setup: Setup
     states: Mapping[str, DeviceState]
     journal_error: str
-    halts: int
+    #: For what the user asks after seeing this state. A halt since then has revoked it.
+    permit: Permit
     #: The latched trip, with what its All off achieved.
     trip: str
     #: What is on, or may be, on chips that are not on the bench.

@@ -14,8 +14,8 @@ from typing import Any
 from elbench.adapters.base import Adapter, Operation, Reply
 from elbench.bench.bench import Bench
 from elbench.bench.fault_log import FaultLog
-from elbench.bench.interlock.latch import Latch
 from elbench.bench.interlock.off_report import OffReport
+from elbench.bench.interlock.permits import Halt, Permit, Permits
 from elbench.bench.monitor import METER, metered
 from elbench.devices.driver.sampling import Sample, gap
 from elbench.devices.setup import Setup
@@ -45,7 +45,7 @@ class Worker:
         self.sample_interval = 0.0
         #: Whether sampling and watching show in the traffic too.
         self.log_polling = False
-        self.latch = Latch()
+        self.permits = Permits()
         self.meters = MeterSlot()
         self._bench: Bench | None = None
         self._opener: Opener | None = None
@@ -68,7 +68,7 @@ class Worker:
 
     def quit(self) -> None:
         """Lets go of the adapter, once the vital jobs are done. The lamps stay as they are."""
-        self.jobs.clear(stop=self.latch.stop.set)
+        self.jobs.clear(stop=self.permits.stop.set)
         self.jobs.put(Job(self._quit, vital=True))
         self._thread.join(5)
 
@@ -84,24 +84,27 @@ class Worker:
         done: Callback,
         *,
         vital: bool = False,
-        asked_at: int | None = None,
+        permit: Permit | None = None,
     ) -> None:
-        self.jobs.put(Job(partial(self._request, work, asked_at), done, vital, asked_at))
+        """Queue work for the bench, under `permit` or under one that is taken now."""
+        permit = permit or self.permits.take()
+        self.jobs.put(Job(partial(self._request, work, permit), done, vital, permit))
 
     def call(self, work: Callable[[], Any], done: Callback) -> None:
         """Something that needs no connection, and still must not run beside one: listing adapters."""
         self.jobs.put(Job(work, done, vital=True))
 
-    def wish(self, device: str, codes: Codes, done: Callback, asked_at: int | None = None) -> None:
+    def wish(self, device: str, codes: Codes, done: Callback, permit: Permit | None = None) -> None:
         """Change settings. While the wish waits, newer codes for the device take the place of older ones."""
-        if self.jobs.merge(device, codes, done, asked_at):
+        permit = permit or self.permits.take()
+        if self.jobs.merge(device, codes, done, permit):
             return
         newest = dict(codes)
-        work = partial(self._request, lambda bench: bench.set_codes(device, newest), asked_at)
-        self.jobs.put(Job(work, done, False, asked_at, device, newest))
+        work = partial(self._request, lambda bench: bench.set_codes(device, newest), permit)
+        self.jobs.put(Job(work, done, False, permit, device, newest))
 
     def all_off(self, done: Callback) -> None:
-        self._drop(self.jobs.clear(Job(self._off, done, vital=True), self.latch.request_off))
+        self._drop(self.jobs.clear(Job(self._off, done, vital=True), self.permits.request_off))
 
     def wait(self, seconds: float = 10.0) -> bool:
         """Block until the jobs so far are done. Only for the moments at which the window has to."""
@@ -157,7 +160,7 @@ class Worker:
         live, bench = self.outbox.live, self._bench
         if not (self._polling and live and bench) or self.outbox.records or live.lost != bench.runner.lost:
             return False
-        return live.halts == self.latch.halts and bench.time_s < live.time_s + _PUBLISH_SECONDS
+        return live.permit.holds and bench.time_s < live.time_s + _PUBLISH_SECONDS
 
     def publish(self) -> None:
         if (bench := self._bench) is None:
@@ -172,8 +175,8 @@ class Worker:
             bench.setup,
             bench.states,
             self._journal.error,
-            self.latch.halts,
-            bench.interlock.trip_message,
+            self.permits.take(),
+            bench.trip_message,
             bench.unlisted_lit,
             stream.meter.unit if (stream := self.meters.stream) else None,
             stream.error if stream and stream.latest is None else "",
@@ -186,7 +189,7 @@ class Worker:
             return
         if now >= self._next_look_around:
             self._next_look_around = now + _RETRY_SECONDS
-            bench.interlock.read({name: link.read() for name, link in bench.interlock.unlisted.links.items()})
+            bench.read_unlisted()
         if self.meters.poll(now) and not bench.sampled_devices:
             self.outbox.samples.append(metered(replace(gap(now, METER, ""), flags=()), self.meters.stream))
         due = [name for name in bench.sampled_devices if self._resting.get(name, 0.0) <= now]
@@ -195,9 +198,7 @@ class Worker:
             self._pause(bench, min(self._next_sample - now if due else longest, longest))
             return
         self._next_sample = max(self._next_sample + self.sample_interval, now + self.sample_interval / 2)
-        samples = bench.interlock.sample(
-            due, more=not self.sample_interval, pause=partial(self._pause, bench)
-        )
+        samples = bench.lookout.sample(due, more=not self.sample_interval, pause=partial(self._pause, bench))
         for name in set(due) - {sample.device for sample in samples}:
             if bench.states[name].not_sampling:
                 self._resting[name] = bench.time_s + _RETRY_SECONDS
@@ -212,7 +213,7 @@ class Worker:
             self._next_watch = now + _WATCH_SECONDS / len(names)
             self._watch_turn += 1
             bench.watch(names[self._watch_turn % len(names)])
-        elif self.latch.stop.is_set() or not self.jobs.waiting.is_set():
+        elif self.permits.stop.is_set() or not self.jobs.waiting.is_set():
             limit = self._next_watch - now if names else seconds
             bench.adapter.clock.sleep(min(seconds, limit), self.jobs.waiting)
         else:
@@ -227,24 +228,24 @@ class Worker:
             bench.reconnect(self._opener(bench.setup))
         if not bench.runner.lost:
             bench.watch()
-            bench.interlock.search_the_bus()
+            bench.search_the_bus()
 
     def _open(self, setup: Setup, opener: Opener) -> list[str]:
         self._close()
-        self.latch.stop.clear()
-        self.latch.halt()
+        self.permits.stop.clear()
+        self.permits.revoke(Halt.CONNECTION)
         adapter = opener(setup)
         self._opener, self._journal.simulated = opener, adapter.simulated
         ended, at = self._closed_at or (0.0, time.monotonic())
         self._bench = bench = Bench(
-            Setup(), adapter, self._fault_log, ended + time.monotonic() - at, self.latch
+            Setup(), adapter, self._fault_log, ended + time.monotonic() - at, self.permits
         )
-        bench.interlock.on_sample = self._on_sample
+        bench.lookout.listeners.on_sample = self._on_sample
         bench.runner.on_batch = partial(self._on_batch, bench)
         with suppress(PreemptedError):
             bench.configure(setup)
             bench.watch()
-            bench.interlock.search_the_bus()
+            bench.search_the_bus()
         return bench.unused_pins
 
     def _close(self) -> None:
@@ -255,11 +256,8 @@ class Worker:
             self.outbox.samples.extend(
                 gap(bench.time_s, name, "disconnected") for name in bench.sampled_devices
             )
-            for name in bench.setup.devices:
-                self._fault_log.update(bench.time_s, name, set(), {})
-            bench.interlock.release()
-            self._fault_log.announce()
             bench.close()
+            bench.end_faults()
 
     def _quit(self) -> None:
         self._running = False
@@ -268,12 +266,12 @@ class Worker:
 
     def _off(self) -> OffReport:
         if self._bench is None:
-            self.latch.begin_off()
-        return self._connected().interlock.off()
+            self.permits.begin_off()
+        return self._connected().try_off()
 
-    def _request(self, work: Callable[[Bench], Any], asked_at: int | None) -> Any:
+    def _request(self, work: Callable[[Bench], Any], permit: Permit) -> Any:
         bench = self._connected()
-        with bench.interlock.request(asked_at):
+        with bench.asking(permit):
             return work(bench)
 
     def _connected(self) -> Bench:

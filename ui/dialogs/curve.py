@@ -136,7 +136,7 @@ class CurveDialog(LongJob):
             raise InputError(f"No setting of {filed.name} dims a lamp just now")
         lowest, top = (as_meant(filed, names[0], each.text()) or None for each in (self.lowest, self.top))
         device = self.device_on_chip(filed.name) if on_the_chip else filed
-        ladder = Ladder(device, Ladder.of(filed, names, top).tops)
+        ladder = Ladder.of(device, names, top, filed)
         return TablePlan(ladder, law_named(self.law.currentText()), self.levels.value(), lowest)
 
     def prepare(self) -> Work | None:

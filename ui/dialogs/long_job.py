@@ -78,7 +78,7 @@ class LongJob(Dialog):
                 session.conclude(result)
 
             session.set_busy(self.activity)
-            session.worker.submit(lambda bench: work(bench, abort), done, asked_at=session.halts)
+            session.worker.submit(lambda bench: work(bench, abort), done, permit=session.permit)
 
     def _look(self) -> None:
         if not self.running:

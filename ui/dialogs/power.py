@@ -25,12 +25,10 @@ def switch_on(editor: Editor, name: str, parent: QWidget) -> None:
         wanted = filed.changed({"enable": 1} if "enable" in filed.codes else {})
         if not wanted.outputs_on:
             raise InputError(f"{name} has no output on in the file. Give one a value on its panel")
-        halts, question = (
-            session.halts,
-            f"Turn {name} on, with the file's settings?\n\n{wanted.lit_text}. Keep clear of the lamps.",
-        )
+        permit = session.permit
+        question = f"Turn {name} on, with the file's settings?\n\n{wanted.lit_text}. Keep clear of the lamps."
         if wanted.chip.volts_pp(wanted) and not prompts.ask(parent, question, "Turn on"):
             return
-        if session.halts == halts:  # or All off was pressed while the question stood
+        if session.permit == permit:  # or there was a halt while the question stood
             document.change(document.setup.with_device(wanted))
             session.apply(name)

@@ -10,7 +10,8 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from elbench.bench.bench import Bench
-from elbench.bench.player import Played, Player
+from elbench.bench.player import Player
+from elbench.bench.soak import Played
 from elbench.benchfile.sequence_entries import parse_duration, parse_step, step_text
 from elbench.devices.sequence import LampSequence, Step
 from elbench.devices.setup import unused_name
@@ -221,7 +222,8 @@ class SequenceDialog(LongJob):
         sequence = replace(self._sequence, repeat=None) if self.loop.isChecked() else self._sequence
         if self.session.live is None:
             raise InputError("Connect first")
-        Timeline(self.session.shown_setup, name, sequence)
+        if why := Timeline(self.session.shown_setup, name, sequence).above_trip:
+            raise InputError(f"{why}. Lower the current, or raise the trip")
         started = self._player = []
 
         def work(bench: Bench, abort: Event) -> Played:
@@ -248,5 +250,8 @@ class SequenceDialog(LongJob):
             self.outcome.setText(
                 f"Stopped after {outcome.cycles} cycles: {outcome.stopped}. {outcome.off.summary}."
             )
+        elif outcome.stopped:
+            self.outcome.setText(plain(f"Stopped: {outcome.stopped}."))
         else:
-            self.outcome.setText("Done. The lamps stay at the last step.")
+            remarks = [*outcome.doubts, *(self._player[0].timeline.warnings if self._player else ())]
+            self.outcome.setText(plain(". ".join(["Done. The lamps stay at the last step", *remarks]) + "."))

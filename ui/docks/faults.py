@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
 from elbench.bench.bench import Bench
 from elbench.bench.interlock.trips import BLIND, TRIP
-from elbench.bench.monitor import wait_watching
 from elbench.devices.driver.faults import Recovery
 from elbench.devices.fault_record import FaultRecord
 from elbench.readings.fault_files import export_faults
@@ -134,7 +133,7 @@ class FaultList(QWidget):
         def work(bench: Bench) -> list[str]:
             """A string that is still open only shows so after soft start."""
             bench.recover(record)
-            wait_watching(bench.interlock, bench.interlock.links[name].settling_s, lambda: None)
+            bench.lookout.settle([name])
             state = bench.states[name]
             return [*filter(None, [state.stale]), *sorted(fault.label for fault in state.faults)]
 

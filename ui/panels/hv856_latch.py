@@ -53,7 +53,7 @@ class LatchCheck(Dialog):
         self._offer_answers(False)
         trial = self._running = self._trials.pop(0)
 
-        def sent(_: None) -> None:
+        def sent(_: object) -> None:
             if self._running is trial:
                 self.text.setText(f"Trial {2 - len(self._trials)} of 2 has been sent. {trial.question}")
                 self.glows.setText(trial.answers[0])

@@ -16,7 +16,8 @@ class BlinkRate(QWidget):
 
     def __init__(self, view: DeviceView) -> None:
         super().__init__()
-        self._view, self._asked_at = view, 0
+        self._view = view
+        self._permit = view.session.permit
         self.box = combo(
             "blink rate",
             _RATES,
@@ -46,17 +47,17 @@ class BlinkRate(QWidget):
     def _set_rate(self) -> None:
         view, session = self._view, self._view.session
         if hertz := self.box.currentData():
-            self._asked_at = session.halts
+            self._permit = session.permit
             session.cycling.add((view.name, _FLIP))
             self._timer.start(round(500 / hertz))
             return
         self._timer.stop()
         session.cycling.discard((view.name, _FLIP))
-        if session.halts == self._asked_at and view.device.codes[_FLIP] != view.filed.codes[_FLIP]:
+        if self._permit.holds and view.device.codes[_FLIP] != view.filed.codes[_FLIP]:
             self._flip()
 
     def _flip(self) -> None:
         view, session = self._view, self._view.session
         if session.reaches(view.name) and not session.busy:
-            session.send(view.name, {_FLIP: 1 - view.device.codes[_FLIP]}, self._asked_at)
+            session.send(view.name, {_FLIP: 1 - view.device.codes[_FLIP]}, self._permit)
             session.changed.emit()

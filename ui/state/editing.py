@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from elbench.bench.interlock.permits import Permit
 from elbench.devices.driver.chip import Chip, Device
+from elbench.devices.judge import Found, as_edit, judge
 from elbench.devices.rules import check_change, errors, refuse
-from elbench.errors import InputError
+from elbench.errors import InputError, TripError
 from elbench.registers.table import Codes
 
 from .session import Session
@@ -51,8 +53,22 @@ class Editor(QObject):
         first = next(iter(codes))
         label = f"{name}, {setting_label(first)}" + (f" and {len(codes) - 1} more" if len(codes) > 1 else "")
         self._push(
-            label, {name: self._for_file(shown, codes)}, {name: codes}, gesture, {name: self.session.halts}
+            label, {name: self._for_file(shown, codes)}, {name: codes}, gesture, {name: self.session.permit}
         )
+
+    def _judge(self, settings: ByDevice, permits: Mapping[str, Permit]) -> None:
+        """Refuse now what the bench would, so that neither the file nor a chip takes a part of it."""
+        session = self.session
+        for name, codes in settings.items():
+            state = session.state(name)
+            if state is None or state.unavailable:
+                continue
+            found = Found(session.shown(name), self._on_chip(name), state.lost_settings)
+            halt = str(permits[name].revoked_by or "")
+            try:
+                judge({name: as_edit(codes)}, {name: found}, session.document.setup.trips, halt)
+            except TripError as error:
+                raise InputError(str(error)) from None
 
     def recall(self, label: str, settings: ByDevice) -> None:
         """Give file and chips whole sets of settings. Raises InputError."""
@@ -60,8 +76,8 @@ class Editor(QObject):
             filed = self.session.document.setup.devices[name]
             check_change(filed, filed.changed(codes))
         # It rests on the user's having turned the device on, so a halt since then keeps it off.
-        asked_at = {name: state.lit_at for name in settings if (state := self.session.state(name))}
-        self._push(label, settings, settings, None, asked_at)
+        permits = {name: state.lit_under for name in settings if (state := self.session.state(name))}
+        self._push(label, settings, settings, None, permits)
 
     def take_from_chips(self, names: Iterable[str] = ()) -> None:
         """Raises InputError where a chip holds something that the file may not."""
@@ -79,19 +95,20 @@ class Editor(QObject):
         return {}
 
     def _push(
-        self, label: str, filed: ByDevice, sent: ByDevice, gesture: object, asked_at: Mapping[str, int]
+        self, label: str, filed: ByDevice, sent: ByDevice, gesture: object, permits: Mapping[str, Permit]
     ) -> None:
         session = self.session
         session.require_idle()
+        self._judge(sent, permits)
         sent = {name: codes for name, codes in sent.items() if session.reaches(name)}
         before = _Side(
             {name: _of(session.document.setup.devices[name], codes) for name, codes in filed.items()},
             {name: _of(self._on_chip(name), codes) for name, codes in sent.items()},
         )
         after = _Side(filed, sent)
-        self.perform(after, asked_at)
+        self.perform(after, permits)
         if before != after:
-            self.history.push(_Step(self, label, before, after, gesture, asked_at))
+            self.history.push(_Step(self, label, before, after, gesture, permits))
 
     def _on_chip(self, name: str) -> Device:
         """What a write-only chip holds is unknown until it is sent; undo then goes back to dark."""
@@ -101,8 +118,8 @@ class Editor(QObject):
             shown.changed({**shown.chip.table.power_on, **self.session.pending(name)}) if unknown else shown
         )
 
-    def perform(self, side: _Side, asked_at: Mapping[str, int]) -> None:
-        """`asked_at` has each device's count of halts, for the interlock."""
+    def perform(self, side: _Side, permits: Mapping[str, Permit]) -> None:
+        """Change the file, and send each device its codes under its own permit."""
         session, setup = self.session, self.session.document.setup
         for name, codes in side.filed.items():
             setup = setup.with_device(setup.devices[name].changed(codes))
@@ -114,7 +131,7 @@ class Editor(QObject):
             # Only what differs is sent: a bit that a fault has just cleared must not be set again.
             changes = {setting: code for setting, code in codes.items() if before.codes[setting] != code}
             if changes or not after.chip.readable:
-                session.send(name, changes or codes, asked_at[name])
+                session.send(name, changes or codes, permits[name])
             self.sent.emit(name, _summary(after, changes))
         session.changed.emit()
 
@@ -144,11 +161,11 @@ class _Step(QUndoCommand):
         before: _Side,
         after: _Side,
         gesture: object,
-        asked_at: Mapping[str, int],
+        permits: Mapping[str, Permit],
     ) -> None:
         super().__init__(label.replace("&", "&&").replace("\n", " "))
         self._editor, self._before, self._after, self._gesture = editor, before, after, gesture
-        self._asked_at = asked_at
+        self._permits = permits
         self._done_already = True
 
     def id(self) -> int:
@@ -172,6 +189,6 @@ class _Step(QUndoCommand):
         session = self._editor.session
         try:
             session.require_idle()
-            self._editor.perform(side, self._asked_at)
+            self._editor.perform(side, self._permits)
         except InputError as error:  # a limit was set since
             session.problem.emit(str(error))

@@ -17,11 +17,13 @@ from elbench.adapters.urls import SIMULATOR
 from elbench.bench.bench import Bench
 from elbench.bench.connection import DEFAULT_SPEED_HZ, open_adapter, populate
 from elbench.bench.interlock.off_report import OffReport, cut_the_power
+from elbench.bench.interlock.permits import Permit
 from elbench.bench.interlock.trips import BLIND, TRIP
+from elbench.bench.interlock.write_report import WriteReport
 from elbench.devices.checks import blind_trips
 from elbench.devices.fault_record import FaultRecord
 from elbench.devices.setup import Setup
-from elbench.errors import ElbenchError, InputError, PreemptedError
+from elbench.errors import ElbenchError, HaltedError, InputError, PreemptedError
 from elbench.files.outputs import Content
 from elbench.readings.side_files import write_output
 from elbench.registers.table import Codes
@@ -49,7 +51,7 @@ class Session(BenchView):
     notice = Signal(str)
     #: All off was asked for: whatever the user was in the middle of has to end.
     halted = Signal()
-    #: The interlock has halted, for whatever reason: a drag that goes on would turn outputs on again.
+    #: The permit was revoked, for whatever reason: a drag that goes on would turn outputs on again.
     interrupted = Signal()
     applied = Signal()
     recovered = Signal()
@@ -71,8 +73,9 @@ class Session(BenchView):
         #: Whether the readings and faults so far are the simulator's.
         self.simulated = False
         self.records: dict[int, FaultRecord] = {}
-        #: The interlock's count of halts, as far as the user can know of them. Every request carries it.
-        self.halts = 0
+        #: For what the user asks now. It is only renewed once the window has shown the halt that revoked it.
+        self.permit = self.worker.permits.take()
+        self._after_connecting: Callable[[], None] | None = None
         #: The simulator's board outlives a connection, as a real one does. Only the worker touches it.
         self._board = SimBoard()
         self.document.restructured.connect(self._configure)
@@ -123,9 +126,10 @@ class Session(BenchView):
                 self.connect_failed.emit(str(outcome))
                 return
             self.notice.emit("; ".join(outcome) or f"Connected to {url}. Nothing was written")
-            if then:
+            if then and self._after_connecting is then:  # or All off was pressed meanwhile
                 then()
 
+        self._after_connecting = then
         if self.simulated != (url == SIMULATOR):
             self.collect()
             self.simulated = url == SIMULATOR
@@ -147,7 +151,7 @@ class Session(BenchView):
         self, work: Callable[[Bench], T], then: Callable[[T], None] | None = None, *, vital: bool = False
     ) -> None:
         """Do something with the bench in the worker's thread. A failure is shown in place of `then`."""
-        self.worker.submit(work, partial(self.conclude, then=then), vital=vital, asked_at=self.halts)
+        self.worker.submit(work, partial(self.conclude, then=then), vital=vital, permit=self.permit)
 
     def on_simulator(self, change: Callable[[SimBoard], object]) -> None:
         self.worker.call(lambda: change(self._board), self.conclude)
@@ -160,11 +164,13 @@ class Session(BenchView):
             raise outcome  # a bug: the application's hook logs it, and turns everything off
         elif isinstance(outcome, PreemptedError):
             _log.info("%s", outcome)
+            if isinstance(outcome, HaltedError):
+                self.notice.emit(str(outcome))
         else:
             _log.warning("%s", outcome)
             self.problem.emit(str(outcome))
 
-    def send(self, name: str, codes: Codes, asked_at: int) -> None:
+    def send(self, name: str, codes: Codes, permit: Permit) -> None:
         def landed(outcome: object) -> None:
             if self._pending.get(name) is waiting:  # otherwise a newer wish is on its way
                 del self._pending[name]
@@ -173,19 +179,25 @@ class Session(BenchView):
             self.conclude(outcome)
 
         waiting = self._pending[name] = {**self.pending(name), **codes}
-        self.worker.wish(name, codes, landed, asked_at)
+        self.worker.wish(name, codes, landed, permit)
 
     def apply(self, *only: str) -> None:
         setup = self.document.setup
         names = [name for name in only or setup.devices if self.reaches(name)]
 
-        def work(bench: Bench) -> None:
+        def work(bench: Bench) -> WriteReport:
             bench.configure(setup)
-            bench.apply(*names)
+            return bench.apply(*names)
+
+        def tell(report: WriteReport) -> None:
+            unwatched = (
+                f". The trips could not check {', '.join(report.unwatched)}" if report.unwatched else ""
+            )
+            self.notice.emit(f"Applied, and verified on every chip that can be read{unwatched}")
 
         if names:
             self.applied.emit()
-            self.run(work, lambda _: self.notice.emit("Applied, and verified on every chip that can be read"))
+            self.run(work, tell)
 
     def all_off(self) -> None:
         if self.url is None:
@@ -200,14 +212,15 @@ class Session(BenchView):
         if names is None:
             self._ask_all_off(outcomes.append)
         else:
-            self.worker.submit(lambda bench: bench.interlock.off(names), outcomes.append, vital=True)
+            self.worker.submit(lambda bench: bench.try_off(names), outcomes.append, vital=True)
         wait_for(self.worker.wait)
         self.collect()
         return self._off_failure(outcomes[0] if outcomes else "The adapter does not respond")
 
     def _ask_all_off(self, done: Callable[[Any], None]) -> None:
         self.worker.all_off(done)
-        self.halts = self.worker.latch.halts
+        self.permit = self.worker.permits.take()
+        self._after_connecting = None
 
     def _tell_of_off(self, outcome: object) -> None:
         if failure := self._off_failure(outcome):
@@ -226,7 +239,8 @@ class Session(BenchView):
         outbox = self.worker.outbox
         finished = list(_drain(outbox.finished))
         before, self.live = self.live, outbox.live
-        self.halts = max(self.halts, self.live.halts if self.live else 0)
+        if self.live and not self.permit.holds:
+            self.permit = self.live.permit
         records = list(_drain(outbox.records))
         for record in records:
             self.records[record.number] = record
@@ -254,7 +268,7 @@ class Session(BenchView):
     def _tell_of_connection(self, before: Live | None, now: Live | None) -> None:
         if not before or not now:
             return
-        if now.halts != before.halts:
+        if now.permit != before.permit:
             self.interrupted.emit()
         if before.lost and not now.lost:
             self.connected.emit()
@@ -276,7 +290,7 @@ class Session(BenchView):
                 populate(self._board, setup)
             bench.configure(setup)
             bench.watch()
-            bench.interlock.search_the_bus()
+            bench.search_the_bus()
 
         self._pending.clear()
         if blind := blind_trips(setup):

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 
-from ...devices.driver.chip import Device
 from ...devices.driver.faults import Fault
 from ...devices.driver.sampling import Sample
 from ...devices.setup import Trips
-from ...registers.scales import exceeds
-from ..device_state import DeviceState
+from ..link import Link
 
 TRIP, BLIND = "TRIP", "TRIP_BLIND"
 
@@ -42,20 +40,12 @@ def tripped_by(sample: Sample, trips: Trips) -> Fault | None:
     return None
 
 
-def set_above_trip(device: Device, trips: Trips) -> str:
-    """Says so if the settings ask for more current than the trip allows."""
-    if trips.current_a is None or device.chip.sampler is None:
-        return ""
-    limit_ma = trips.current_a * 1e3
-    above = [drive.on_ma for drive in device.chip.sampler().drives(device) if exceeds(drive.on_ma, limit_ma)]
-    return f"{device.name} is set to {max(above):.4g} mA, above the {limit_ma:g} mA trip" if above else ""
-
-
-def blind_fault(device: Device, state: DeviceState, trips: Trips) -> Fault | None:
-    """For a trip that needs this device, while it cannot be read."""
-    unread = bool(state.stale or state.unavailable) and device.chip.readable
-    blind = [*trips.measured] if device.chip.sampler and (unread or state.not_sampling) else []
-    blind += ["fault"] * (trips.on_fault and unread)
+def blind_fault(link: Link, trips: Trips) -> Fault | None:
+    """Give the fault for a trip that needs this device, while it cannot be read."""
+    unread = bool(link.stale or link.unavailable) and link.device.chip.readable
+    blind = trips.measured if link.sampler and (unread or link.not_sampling) else []
+    if trips.on_fault and unread:
+        blind.append("fault")
     if not blind:
         return None
     return Fault(

@@ -1,6 +1,6 @@
 """MAX25014's faults."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from ...adapters.base import GetPin
@@ -102,6 +102,7 @@ FSEN = Fault(
 class Max25014Watcher(Watcher):
     reset_fault = replace(UNEXPECTED_RESET, name="HW_RST")
     harmless_registers = (OPEN, SHORTGND, SHORTED_LED)
+    registers_before_a_write = FAULT_REGISTERS
 
     def __init__(self) -> None:
         super().__init__()
@@ -115,10 +116,13 @@ class Max25014Watcher(Watcher):
         super().seen(device, registers)
         self._low_dim = registers[IMODE] >> 4
         self._blank = device.codes == device.chip.table.power_on
-        self._take_bits(registers)
+        if DIAG in registers:
+            self.take({register: registers[register] for register in FAULT_REGISTERS})
+        else:
+            self._take_bits(registers)
 
-    def writing(self) -> None:
-        super().writing()
+    def writing(self, registers: Collection[int]) -> None:
+        super().writing(registers)
         if self._blank:  # an earlier reset is accounted for, and must not be blamed on the new settings
             self._reset_is_news = False
 

@@ -91,10 +91,15 @@ class Max8831Watcher(Watcher):
 
     def seen(self, device: Device, registers: Image) -> None:
         if self._expected is not None:
-            self._dropped |= _enables(self._expected) & ~registers[ON_OFF]
+            if ON_OFF not in self._in_doubt:
+                self._dropped |= _enables(self._expected) & ~registers[ON_OFF]
             # Enable bits that drop are no sign of a reset; the status will tell.
             self._expected = {**self._expected, **{f"led{n}_enable": 0 for n in CHANNELS}}
         super().seen(device, registers)
+
+    @property
+    def has_unread_fault(self) -> bool:
+        return bool(self._dropped)
 
     def written(self, device: Device) -> None:
         super().written(device)

@@ -6,8 +6,6 @@ from contextlib import contextmanager
 
 from ...adapters.urls import SIMULATOR
 from ...bench.bench import Bench
-from ...bench.monitor import wait_watching
-from ...devices.setup import Trips
 from ...errors import InputError
 from ...meters.base import Meter
 from ...meters.choice import MeterChoice
@@ -47,8 +45,9 @@ def tested_meter(run: Run, bench: Bench, choice: MeterChoice | None) -> Iterator
 
 def first_reading(run: Run, bench: Bench, meter: Meter) -> float:
     reading = meter.request()
-    while wait([reading], _LOOK_SECONDS).not_done:
+    while not reading.done():
+        wait([reading], _LOOK_SECONDS)
         run.end_if_signalled()
-        if bench.setup.trips != Trips():  # the lamps may be lit already
-            wait_watching(bench.interlock, 0, run.end_if_signalled)
+        if bench.setup.trips.any_set:  # the lamps may be lit already
+            bench.lookout.wait(0, run.end_if_signalled)
     return reading.result()

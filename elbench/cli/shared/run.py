@@ -3,20 +3,21 @@
 import os
 import signal
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
 from threading import Event
 
 import typer
 
+from ...adapters.urls import SIMULATOR
 from ...api import connect
 from ...bench.bench import Bench
+from ...bench.interlock.lookout import Listeners
 from ...bench.interlock.trips import TRIP, unmeasured_strings
-from ...bench.monitor import wait_watching
+from ...bench.interlock.write_report import WriteReport
 from ...bench.signals import on_signal, on_termination
-from ...bench.supervisor import why_unguarded
 from ...devices.checks import blind_trips
 from ...devices.driver.sampling import Sample
 from ...devices.fault_record import FaultRecord
@@ -24,6 +25,7 @@ from ...devices.setup import Setup
 from ...errors import TripError
 from ...readings.fault_files import FaultJournal
 from ...readings.recording import RowWriter
+from .invocation import invocation
 from .options import Speed
 from .status import Status, say, saying_in_the_background
 
@@ -41,6 +43,7 @@ class Run:
     def __init__(self, setup: Setup, adapter: str | None, speed: Speed, force: bool) -> None:
         self.abort, self.signal = Event(), 0
         self._setup, self._connect = setup, partial(connect, setup, adapter, speed_hz=speed.hz, force=force)
+        self.simulated = adapter == SIMULATOR
         self._writer: RowWriter | None = None
         self._suspend = False
         self._warned: set[str] = set()
@@ -56,7 +59,10 @@ class Run:
     def connected(
         self, *, print_faults: bool = True, leaves_lamps: bool = False, exits_on_trip: bool = True
     ) -> Iterator[Bench]:
-        """Ends the command with status 1 if a trip fired. `leaves_lamps` says at the end what is still on."""
+        """Connect, and make the block one request that dates from the start of the command.
+
+        Ends the command with status 1 if a trip fired. `leaves_lamps` says at the end what is still on.
+        """
         with ExitStack() as stack:
             stack.enter_context(on_termination(self._signalled))
             stack.enter_context(on_signal("SIGTSTP", lambda _: setattr(self, "_suspend", True)))
@@ -66,8 +72,10 @@ class Run:
             bench = stack.enter_context(self._connect())
             journal = FaultJournal(simulated=bench.adapter.simulated)
             bench.fault_log.listeners += [lambda record: self._tell(bench, record, print_faults), journal]
-            bench.interlock.on_sample = self._between_samples
-            bench.interlock.on_idle = self._suspend_if_asked
+            bench.lookout.listeners = Listeners(
+                self._between_samples, self._suspend_if_asked, self.abort.is_set
+            )
+            stack.enter_context(bench.asking(since_ns=invocation.started_ns))
             for note in notes_on(bench):
                 _note(note)
             try:
@@ -76,6 +84,7 @@ class Run:
                 if not bench.tripped:
                     raise
             finally:
+                invocation.has_written = invocation.has_written or bench.has_written
                 journal.close()
                 if journal.error:
                     say(f"warning: {journal.error}")
@@ -84,31 +93,32 @@ class Run:
         if bench.tripped and exits_on_trip:
             raise typer.Exit(Status.FOUND)
 
-    def apply(self, bench: Bench, names: Sequence[str] = ()) -> None:
-        """After a signal, nothing is left half lit."""
+    def warn(self, warnings: Iterable[str]) -> None:
+        """Say each warning once."""
+        for warning in warnings:
+            if warning not in self._warned:
+                self._warned.add(warning)
+                say(f"warning: {warning}")
+
+    def apply(self, bench: Bench, names: Sequence[str] = ()) -> WriteReport:
+        """Apply the file. After a signal, nothing is left half lit."""
         self.end_if_signalled()
         try:
-            bench.apply(*names)
+            return bench.apply(*names)
         finally:
             self.undo_if_signalled(bench, names)
 
     def undo_if_signalled(self, bench: Bench, names: Sequence[str]) -> None:
         if self.signal:
-            say(
-                "\n".join(
-                    [
-                        *bench.interlock.off(names or list(bench.setup.devices)).lines,
-                        "Interrupted while applying",
-                    ]
-                )
-            )
+            report = bench.try_off(names or list(bench.setup.devices))
+            say("\n".join([*report.lines, "Interrupted while applying"]))
         self.end_if_signalled()
 
     def settled_faults(self, bench: Bench, names: Sequence[str]) -> list[str]:
         """Those of the devices that report one. An open string only shows once the converter has started."""
-        bench.adapter.clock.sleep(
-            max(bench.interlock.links[name].settling_s for name in names) if names else 0, self.abort
-        )
+        if not names:
+            return []
+        bench.adapter.clock.sleep(bench.settling_s(*names), self.abort)
         self.undo_if_signalled(bench, names)
         if self._setup.trips.on_fault:
             bench.watch()
@@ -117,24 +127,18 @@ class Run:
         return [name for name in names if bench.states[name].faults]
 
     def apply_for_measuring(self, bench: Bench, asked: bool, *, settle: bool = True) -> None:
-        """If asked to, or on the simulator, which starts blank. Every chip has to answer first."""
-        for warning in blind_trips(self._setup):
-            say(f"warning: {warning}")
+        """Apply the file if asked to, or on the simulator, which is blank. Every chip must answer first."""
+        self.warn(blind_trips(self._setup))
         if not (asked or (settle and bench.adapter.simulated)):
             return
         bench.plans()
-        self.apply(bench)
-        if settle and bench.sampled_devices:
-            with suppress(_SettledError):
-                wait_watching(bench.interlock, bench.interlock.settling_s, lambda: self._stop_settling(bench))
+        self.warn(self.apply(bench).warnings)
+        if settle and bench.settling_s():
+            bench.lookout.settle(bench.sampled_devices)
 
     def end_if_signalled(self) -> None:
         if self.signal:
             raise typer.Exit(128 + self.signal)
-
-    def _stop_settling(self, bench: Bench) -> None:
-        if self.abort.is_set() or why_unguarded(bench):
-            raise _SettledError
 
     def _signalled(self, number: int) -> None:
         self.signal = self.signal or number
@@ -148,20 +152,14 @@ class Run:
             os.kill(os.getpid(), signal.SIGSTOP)
 
     def _between_samples(self, sample: Sample) -> None:
-        for warning in {*unmeasured_strings(sample, self._setup.trips)} - self._warned:
-            self._warned.add(warning)
-            say(f"warning: {warning}")
+        self.warn(unmeasured_strings(sample, self._setup.trips))
 
     def _tell(self, bench: Bench, record: FaultRecord, print_faults: bool) -> None:
-        report = bench.interlock.trip_report
+        report = bench.trip_report
         if record.active and record.fault.name == TRIP and report:
             say(report.after(f"{record.device}: {TRIP}: {record.fault.meaning}"))
         elif record.active and print_faults:
             say(describe(record))
-
-
-class _SettledError(Exception):
-    pass
 
 
 def notes_on(bench: Bench) -> list[str]:

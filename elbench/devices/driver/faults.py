@@ -1,6 +1,6 @@
 """Faults, and the watcher that finds them. Each chip has its own subclass."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
@@ -53,6 +53,8 @@ class Watcher:
     reset_fault = UNEXPECTED_RESET
     #: Fault registers that a read leaves as they are.
     harmless_registers: Sequence[int] = ()
+    #: The fault registers that are read before every write. None of them lights anything.
+    registers_before_a_write: Sequence[int] = ()
 
     def __init__(self) -> None:
         #: What is wrong now. Each read updates it at once, so nothing is lost if a later read fails.
@@ -63,24 +65,41 @@ class Watcher:
         self.retried: set[Fault] = set()
         #: The last contents of the registers that only this watcher reads.
         self.registers: dict[int, int] = {}
-        #: The settings as last seen or written; None while a write leaves them in doubt.
+        #: The settings as last seen or written; None where they are not known.
         self._expected: Codes | None = None
+        #: The registers that may have been written since.
+        self._in_doubt: set[int] = set()
 
     def seen(self, device: Device, registers: Image) -> None:
         """The chip's harmless registers were read. `device` carries the settings found in them."""
-        table = device.chip.table
-        blank = table.encode(table.power_on)
-        if self._expected and table.encode(self._expected) != blank and table.encode(device.codes) == blank:
+        if self._expected is not None and self._has_reset(device, self._expected):
             self.active.add(self.reset_fault)
         self._expected = device.codes
+        self._in_doubt = set()
 
-    def writing(self) -> None:
-        """The bench is about to change the settings, so the next read is no surprise."""
-        self._expected = None
+    @property
+    def has_unread_fault(self) -> bool:
+        """Whether a read has shown that there is a fault, which only the next `poll` can name."""
+        return False
+
+    def _has_reset(self, device: Device, expected: Codes) -> bool:
+        """Whether the registers that nobody wrote have all gone back to their power-on values."""
+        if device.codes == expected:
+            return False
+        table = device.chip.table
+        blank, before, found = (table.encode(codes) for codes in (table.power_on, expected, device.codes))
+        untouched = blank.keys() - self._in_doubt
+        had_settings = any(before[register] != blank[register] for register in untouched)
+        return had_settings and all(found[register] == blank[register] for register in untouched)
+
+    def writing(self, registers: Collection[int]) -> None:
+        """These registers are about to be written, so a change in them is no surprise."""
+        self._in_doubt.update(registers)
 
     def written(self, device: Device) -> None:
         """The chip has taken `device`'s settings."""
         self._expected = device.codes
+        self._in_doubt = set()
 
     def overheard(self, register: int, value: int) -> None:
         """A plan has read this, and may have cleared it."""
@@ -96,7 +115,7 @@ class Watcher:
 
     def resetting(self) -> None:
         """The bench is about to pulse the reset pin."""
-        self.writing()
+        self._expected = None
 
     def poll(self, device: Device, wanted: Codes | None) -> Conversation[None]:
         """Read what `seen` cannot. With `wanted`, the user asked: also read what is costly to read."""

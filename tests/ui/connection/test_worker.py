@@ -112,7 +112,7 @@ def test_a_bug_in_the_bus_thread_turns_everything_off(rig):
 
 def test_a_wish_made_before_the_window_knew_of_a_trip_lights_nothing(rig):
     worker, usb_chip, clock = rig
-    seen = worker.outbox.live.halts
+    seen = worker.outbox.live.permit
     worker.submit(lambda bench: bench.configure(replace(bench.setup, trips=Trips(current_a=0.05))), ignore)
     run_for(worker, clock, 0.1)
     worker.wish("logo", {"el1": 5}, ignore, seen)
