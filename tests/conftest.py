@@ -14,6 +14,7 @@ from support.benches import cluster
 from support.clocks import ManualClock
 from support.firmware import SOURCES
 from support.ftdi_usb import FtdiChip, plugged_in
+from support.referee.hooks import Hooks
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -26,6 +27,14 @@ def _isolated(tmp_path, monkeypatch):
     monkeypatch.setenv("ELBENCH_HOME", str(tmp_path / "home"))
     with plugged_in():
         yield
+
+
+@pytest.fixture(autouse=True)
+def referee():
+    """Watches every board of every test."""
+    with Hooks() as referee:
+        yield referee
+    referee.verdict()
 
 
 @pytest.fixture
@@ -60,9 +69,9 @@ class Run:
 
 
 @pytest.fixture
-def cli(capsys):
+def cli(capsys, referee):
     def run(*arguments):
-        with pytest.raises(SystemExit) as stopped:
+        with pytest.raises(SystemExit) as stopped, referee.command():
             main([str(argument) for argument in arguments])
         return Run(stopped.value.code, *capsys.readouterr())
 

@@ -84,14 +84,15 @@ def test_any_change_arrives_breaks_no_rule_and_can_be_turned_off(chip):
 
 
 @pytest.mark.parametrize("chip", CHIPS)
-def test_a_plan_from_an_unknown_state_suits_any_state(chip):
+def test_a_plan_from_an_unknown_state_suits_any_state(chip, referee):
     from elbench.devices.driver.conversation import run_plan
 
     rng = random.Random(chip)
     rig = Rig(single(chip))
     for _ in range(15):
         device = randomised(rig.bench.setup.devices["dut"], rng)
-        assert rig.bench.runner.run({"dut": run_plan(device, device.chip.plan(device, None))})[1] == {}
+        with referee.firmware(rig.bench.setup):
+            assert rig.bench.runner.run({"dut": run_plan(device, device.chip.plan(device, None))})[1] == {}
         assert not device.chip.readable or rig.bench.read().devices["dut"] == device
 
 

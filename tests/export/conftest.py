@@ -24,11 +24,15 @@ def uno(tmp_path_factory):
 
 
 @pytest.fixture
-def run(program, tmp_path, request, monkeypatch):
+def run(program, tmp_path, request, monkeypatch, referee):
     monkeypatch.chdir(tmp_path)
 
-    def build_and_run(target, setup, rig, *more, then=""):
+    def refereed(target, setup, rig, *more, then=""):
         """`then` is C that runs after elbench_init, with `io` at hand, and sets `failed`."""
+        with referee.firmware(setup):
+            return build_and_run(target, setup, rig, more, then)
+
+    def build_and_run(target, setup, rig, more, then):
         source = tmp_path / ("settings.h" if target == "c" else TARGETS[target])
         source.write_text(export(setup, target).text, "utf-8")
         if target == "python":
@@ -44,7 +48,7 @@ def run(program, tmp_path, request, monkeypatch):
         )
         return run_against(rig, ["./firmware", "7", *more], PINS)[0]
 
-    return build_and_run
+    return refereed
 
 
 def run_python(source, rig, more):

@@ -77,7 +77,7 @@ class Hooks(Referee):
 
     @contextmanager
     def firmware(self, setup):
-        """Around an exported program or a bare plan, which may light every device, and has to keep the limits."""
+        """Around an exported program or a bare plan. It may light every device, within the limits."""
         actor = Actor(lambda: setup, Ask(self.tick()), batch_at=self.tick())
         actor.step = Step(self.tick(), set(setup.devices), whole=True)
         self._firmware = actor
@@ -235,9 +235,9 @@ class Hooks(Referee):
         for method, (names_of, whole) in _STEPS.items():
 
             @self._around(Bench, method)
-            def step(real, bench, *arguments, names_of=names_of, whole=whole):
+            def step(real, bench, *arguments, names_of=names_of, whole=whole, **options):
                 with self._asking(bench), self._stepping(bench, names_of(bench, *arguments), whole):
-                    return real(bench, *arguments)
+                    return real(bench, *arguments, **options)
 
         @self._around(Supervisor, "restoring")
         @contextmanager

@@ -30,7 +30,7 @@ class SoakWitness:
                     later - earlier for earlier, later in zip(times, [*times[1:], end], strict=True)
                 )
                 if silence > LONGEST_SILENCE_S:
-                    yield f'"No fault", and the chip at 0x{model.address:02X} was not read for {silence:.1f} s'
+                    yield f'"No fault", and 0x{model.address:02X} was not read for {silence:.1f} s'
             for model, before in self._conversions.items():
                 if played.seconds > 0.5 and model.conversions == before and model.registers[0x02] & 0x20:
                     yield '"No fault", and the ADC never converted'
