@@ -1,0 +1,99 @@
+"""A sequence's summary says no more than was seen."""
+
+import re
+
+import pytest
+
+import elbench
+from elbench.benchfile.reader import load
+from support.benches import Rig, with_steps
+
+BLINK = '{ set = { logo.el3 = 5 } }, { wait = "100 ms" }, { set = { logo.el3 = 0 } }, { wait = "100 ms" }'
+SOAK = f"[sequences.s]\nrepeat = 20\nsteps = [{BLINK}]\n"
+BLIND = {
+    "silent ADC": ("backlight", lambda model: setattr(model, "silent", True)),
+    "hanging ADC": ("backlight", lambda model: model.inject("ADC hangs")),
+    "silent chip": ("buttons", lambda model: setattr(model, "silent", True)),
+}
+
+
+@pytest.mark.parametrize("how", BLIND)
+def test_a_soak_says_what_it_did_not_watch_and_for_how_long(cli, ftdi, bench_file, tmp_path, how):
+    board, file = ftdi().board, bench_file(SOAK.replace("logo.el3 = 5", "keypad.fel = '300 Hz'"))
+    file.write_text(file.read_text("utf-8").replace("logo.el3 = 0", "keypad.fel = '200 Hz'"), "utf-8")
+    cli("apply", file)
+    name, blind = BLIND[how]
+    blind(board[name])
+    run = cli("play", file, "s", "--repeat", 5, "--csv", tmp_path / "soak.csv")
+    assert run.status == 3
+    assert "No fault" not in run.out
+    seconds = re.search(rf"Not watched: {name}.* for ([\d.]+) s", run.out)[1]
+    assert float(seconds) == pytest.approx(1, abs=0.3)
+
+
+def test_a_chip_that_drops_out_for_a_while():
+    rig = Rig(with_steps(BLINK, "repeat = 20")).applied()
+    rig.after_each_operation(lambda _: setattr(rig.board["buttons"], "silent", 1 < rig.clock.now() < 2))
+    played = elbench.play(rig.bench, "s")
+    assert played.cycles == 20
+    assert played.unwatched == {"buttons": pytest.approx(1.25, abs=0.26)}
+
+
+def test_cycles_that_a_suspended_process_skipped_are_not_counted(cli, ftdi, bench_file):
+    usb_chip, rises = ftdi(), []
+    model, drive_pin = usb_chip.board["logo"], usb_chip.board["logo"].drive_pin
+
+    def note_rise(role, level):
+        was_lit = model.sevenths(3)
+        drive_pin(role, level)
+        if model.sevenths(3) and not was_lit:
+            rises.append(usb_chip.clock.now())
+            if len(rises) == 5:
+                usb_chip.clock.sleep(2.02)
+
+    model.drive_pin = note_rise
+    run = cli("play", bench_file(SOAK), "s", "--apply")
+    # The fifth cycle was cut short, and the fifteenth found the lamp still lit.
+    assert len(rises) == 10
+    assert "Cycles done: 10," in run.out
+    assert re.search(r"gap of 2\.\d+ s", run.out)
+    assert "No fault" not in run.out
+    assert run.status == 1
+
+
+def test_a_fault_from_before_the_start_is_not_no_fault():
+    rig = Rig(with_steps(BLINK)).applied()
+    rig.board["backlight"].inject("open", 2)
+    summary = "\n".join(elbench.play(rig.bench, "s").summary)
+    assert "No fault" not in summary
+    assert "OUT2O" in summary
+
+
+CHANGING = {
+    "a fade to a new current": '{ fade = { backlight.iset = "50 mA" }, over = "1 s" }, { wait = "300 ms" }',
+    "two currents": '{ set = { backlight.iset = "50 mA" } }, { wait = "230 ms" }, '
+    '{ set = { backlight.iset = "100 mA" } }, { wait = "310 ms" }',
+    "a late change": '{ wait = "500 ms" }, { set = { backlight.iset = "50 mA" } }, { wait = "300 ms" }',
+    "off and on": '{ set = { backlight.enable = false } }, { wait = "300 ms" }, '
+    '{ set = { backlight.enable = true } }, { wait = "600 ms" }',
+}
+
+
+@pytest.mark.parametrize("repeat", [2, 3])
+@pytest.mark.parametrize("steps", CHANGING)
+def test_drift_leaves_out_what_the_sequence_changed(steps, repeat):
+    played = elbench.play(Rig(with_steps(CHANGING[steps], f"repeat = {repeat}")).applied().bench, "s")
+    assert set(played.drift) == {"backlight OUT1 (mA)", "backlight OUT2 (mA)", "backlight boost (V)"}
+    for first, last in played.drift.values():
+        assert last == pytest.approx(first, rel=0.005)
+
+
+def test_drift_finds_a_string_that_weakens(bench_file):
+    rig = Rig(load(bench_file(f"[sequences.s]\nrepeat = 5\nsteps = [{CHANGING['two currents']}]"))).applied()
+
+    def weaken(operation):
+        rig.board["backlight"]._mismatch[0] = 1.0 if rig.clock.now() < 1.5 else 0.9
+
+    rig.after_each_operation(weaken)
+    first, last = elbench.play(rig.bench, "s").drift["backlight OUT1 (mA)"]
+    assert last / first == pytest.approx(0.9, abs=0.005)
