@@ -13,6 +13,7 @@ from elbench.benchfile.writer import dumps
 from elbench.readings.recording_reader import read_recording
 from elbench.readings.sweep_files import read_sweep
 from support.benches import CLUSTER_BYTES
+from support.processes import run_in_modelled_time
 
 RELEASED = Path(__file__).parent / "data" / "released"
 
@@ -41,6 +42,12 @@ def test_the_sweeps():
 def test_the_program(tmp_path):
     folder = shutil.copytree(RELEASED, tmp_path / "released")
     done = subprocess.run([sys.executable, "program.py"], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.xfail(strict=True, reason="the TRIP record is now active, and recover refuses it")
+def test_a_program_that_recovers_from_each_active_fault():
+    done = run_in_modelled_time("recover_each.py", cwd=RELEASED)
     assert done.returncode == 0, done.stderr
 
 
