@@ -3,14 +3,13 @@
 import re
 import runpy
 import shlex
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
 import elbench
 from elbench.cli.app import COMMANDS
+from support.processes import run_in_modelled_time
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -46,9 +45,7 @@ def test_the_python_example_runs(night):
 
 def test_the_board_test_passes(night):
     Path("test_board.py").write_text(blocks(ROOT / "docs" / "python.md", "python")[1], "utf-8")
-    done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-q", "-p", "no:pytest-qt"], capture_output=True, text=True
-    )
+    done = run_in_modelled_time("-m", "pytest", "-q", "-p", "no:pytest-qt")
     assert "2 passed" in done.stdout, done.stdout
 
 

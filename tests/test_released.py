@@ -41,7 +41,7 @@ def test_the_sweeps():
 
 def test_the_program(tmp_path):
     folder = shutil.copytree(RELEASED, tmp_path / "released")
-    done = subprocess.run([sys.executable, "program.py"], cwd=folder, capture_output=True, text=True)
+    done = run_in_modelled_time("program.py", cwd=folder)
     assert done.returncode == 0, done.stderr
 
 

@@ -3,6 +3,7 @@ import gc
 import pytest
 
 from support.benches import cluster
+from support.clocks import PacedClock
 from support.window import User
 
 
@@ -12,6 +13,12 @@ def _collecting_again():
     yield
     gc.collect()
     gc.enable()
+
+
+@pytest.fixture
+def default_clock():
+    """The worker runs freely, and with a clock that never waits it would leave the window far behind."""
+    return PacedClock()
 
 
 @pytest.fixture
