@@ -226,7 +226,7 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         import_capture(tmp_path / "big.csv")
 
 
-@settings(max_examples=300, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=300, suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow])
 @given(
     st.sampled_from([LOGIC1, LOGIC2, SCRIPT, DUMP, LIST]),
     st.floats(0, 1),

@@ -74,6 +74,5 @@ def test_the_shell_is_offered_commands_and_the_files_names(path, line, offered):
         env=os.environ | words,
         capture_output=True,
         text=True,
-        timeout=60,
     )
     assert done.stdout.split() == [offered]

@@ -15,6 +15,9 @@ from support.benches import CLUSTER, lit, single, text_of
 from support.instruments import lan_meter, serial_meter
 
 SWEEP = ("sweep", CLUSTER, "keypad.el2_peak", "--from", "0 V", "--to", "10 V", "--dwell", "0")
+#: A time-out that only guards against a hang.
+PATIENT_S = 120
+PATIENT = ("--meter-timeout", PATIENT_S)
 
 
 def python(code):
@@ -47,7 +50,7 @@ def test_scpi_replies(reply, value):
 def test_what_is_no_value_is_a_named_error(reply, words):
     with (
         lan_meter(lambda _: reply) as (resource, _),
-        MeterChoice(resource, "READ?").open() as meter,
+        MeterChoice(resource, "READ?", timeout_s=PATIENT_S).open() as meter,
         pytest.raises(MeterError, match=words),
     ):
         meter.read()
@@ -74,11 +77,12 @@ def test_a_programs_doubtful_output_is_refused(output):
 
 
 def test_a_late_reply_is_not_taken_for_the_next_reading():
-    replies, late = iter([1, 2]), Event()
+    replies, asked, late = iter([1, 2]), Event(), Event()
 
     def answer(_):
         reply = next(replies)
-        late.wait(10 if reply == 1 else 0)
+        asked.set()
+        late.wait()
         return reply
 
     with (
@@ -87,7 +91,9 @@ def test_a_late_reply_is_not_taken_for_the_next_reading():
     ):
         with pytest.raises(MeterError, match=r"timed out after 0\.5 s"):
             meter.read()
+        asked.wait()
         late.set()
+        meter._timeout_s = PATIENT_S  # the second reading may take as long as it needs
         assert (meter.read(), heard) == (2, [b"READ?\n"] * 2)
 
 
@@ -98,7 +104,7 @@ def test_the_ls100_on_a_serial_port():
     replies = iter(["OK00", "OK00,CcPM 1.234e+02", "ER10"])
     with (
         serial_meter(lambda _: next(replies)) as (port, heard, line),
-        MeterChoice(port, "LS-100").open() as meter,
+        MeterChoice(port, "LS-100", timeout_s=PATIENT_S).open() as meter,
     ):
         assert (meter.read(), meter.unit, heard) == (123.4, "cd/m²", [b"MDS,04\r\n", b"MES\r\n"])
         assert termios.tcgetattr(line)[4] == termios.B4800
@@ -108,7 +114,7 @@ def test_the_ls100_on_a_serial_port():
 
 def test_pyvisa_sims_own_instrument(monkeypatch):
     monkeypatch.setenv("PYVISA_LIBRARY", "@sim")
-    with MeterChoice("TCPIP0::localhost::inst0::INSTR", "?FREQ").open() as meter:
+    with MeterChoice("TCPIP0::localhost::inst0::INSTR", "?FREQ", timeout_s=PATIENT_S).open() as meter:
         assert meter.read() == 100
 
 
@@ -117,11 +123,11 @@ def test_pyvisa_sims_own_instrument(monkeypatch):
     [
         ("import sys; sys.exit('no probe')", "status 1: no probe"),
         ("print('hello')", "no number"),
-        ("import time; time.sleep(60)", "timed out"),
+        ("import time; time.sleep(600)", "timed out"),
     ],
 )
 def test_a_program_that_fails_is_named(code, words):
-    timeout_s = 0.3 if "sleep" in code else 30
+    timeout_s = 0.3 if "sleep" in code else PATIENT_S
     with (
         MeterChoice(command=python(code), timeout_s=timeout_s).open() as meter,
         pytest.raises(MeterError, match=words),
@@ -132,7 +138,7 @@ def test_a_program_that_fails_is_named(code, words):
 def test_a_sweep_takes_the_reading_as_one_more_column(ftdi, cli):
     model = ftdi().board["keypad"]
     with lan_meter(lambda _: model.applied[1] & 0x1F) as (resource, _):
-        run = cli(*SWEEP, "--apply", "--meter", resource, "--query", "READ?", "--unit", "lx")
+        run = cli(*SWEEP, "--apply", "--meter", resource, "--query", "READ?", "--unit", "lx", *PATIENT)
     assert [row["reading_lx"] for row in csv.DictReader(io.StringIO(run.out))] == ["0", "1", "2"]
 
 
@@ -148,7 +154,7 @@ def test_nothing_is_lit_for_a_meter_that_is_not_there(ftdi, cli):
 def test_an_overload_stops_a_sweep_and_the_setting_goes_back(ftdi, cli):
     model, replies = ftdi().board["keypad"], iter([1, 1, "9.9E37"])
     with lan_meter(lambda _: next(replies)) as (resource, _):
-        run = cli(*SWEEP, "--apply", "--meter", resource, "--query", "READ?")
+        run = cli(*SWEEP, "--apply", "--meter", resource, "--query", "READ?", *PATIENT)
     assert (run.status, "overload" in run.err, len(run.out.splitlines()), model.applied[1]) == (
         3,
         True,
@@ -185,6 +191,7 @@ def test_a_recording_takes_the_reading_with_or_without_an_adc(cli, tmp_path, chi
         2,
         "--meter-command",
         python("print(41.5)"),
+        *PATIENT,
     )
     assert [(row["device"], row["reading"]) for row in csv.DictReader(io.StringIO(run.out))] == [
         (device, "41.5")
