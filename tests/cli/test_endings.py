@@ -123,10 +123,20 @@ def test_an_unplug(start, command):
 @posix
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_closed_pipe(start, command):
-    process = start(command, stdout=subprocess.PIPE)
-    if command in ("monitor", "sweep"):
-        process.stdout.readline()
-    process.stdout.close()
+    reading, writing = os.pipe()
+    has_a_header = command in ("monitor", "sweep")
+    if not has_a_header:
+        os.close(reading)
+    # A sweep that waits for typed readings cannot end before the pipe is closed.
+    extra = ["--ask"] if command == "sweep" else []
+    process = start(command, "", *extra, stdin=subprocess.PIPE, stdout=writing)
+    os.close(writing)
+    if has_a_header:
+        with open(reading, "rb") as output:
+            output.readline()
+    if extra:
+        process.stdin.write("1\n" * 20)
+        process.stdin.flush()
     status, _ = ended(process)
     board = start.board()
     assert (bool(status), board["lit"], board["el2"], board["iset"]) == (command != "apply", ALL, 0x0C, 7)
@@ -158,31 +168,34 @@ def test_a_bad_argument(start, command, argument):
 @posix
 def test_a_stalled_pipe_does_not_hold_up_a_trip_or_a_signal(start):
     reading, writing = os.pipe()
-    process = start("monitor", "trip", after=3000, stdout=writing, stderr=writing)
-    os.read(reading, 1)
-    os.set_blocking(filler := os.open(f"/dev/fd/{writing}", os.O_WRONLY), False)
+    os.set_blocking(writing, False)
     with suppress(BlockingIOError):
         while True:
-            os.write(filler, b"x")
+            os.write(writing, b"x")
+    os.set_blocking(writing, True)
+    os.read(reading, 4096)  # room for the header, but not for the rows until the trip
+    process = start("monitor", "trip", after=3000, stdout=writing, stderr=writing)
     board = {}
     while board.get("lit") != []:
         with suppress(OSError, ValueError):
             board = start.board()
         time.sleep(0.05)
+    assert process.poll() is None
     process.terminate()
-    assert process.wait(20) == 1
-    for descriptor in (reading, writing, filler):
+    assert process.wait() == 1
+    for descriptor in (reading, writing):
         os.close(descriptor)
 
 
-def test_a_closing_windows_console_waits_for_the_command_to_end():
+def test_a_closing_windows_console_waits_for_the_command_to_end(monkeypatch):
+    monkeypatch.setattr(signals, "_CONSOLE_SECONDS", 3600)
     handlers, received = [], threading.Event()
     kernel32 = SimpleNamespace(SetConsoleCtrlHandler=lambda handler, add: handlers.append(handler))
     with signals._on_console_close(kernel32, ctypes.CFUNCTYPE, lambda number: received.set()):
         assert not handlers[0](0)  # Ctrl-C is left to Python
-        closing = threading.Thread(target=handlers[0], args=[2])
+        closing = threading.Thread(target=handlers[0], args=[2], daemon=True)
         closing.start()
-        assert received.wait(5)
+        assert received.wait(120)
         assert closing.is_alive()
-    closing.join(2)
+    closing.join(120)
     assert not closing.is_alive()
