@@ -119,7 +119,10 @@ def test_the_bus_log_decodes_filters_searches_and_exports(running, tmp_path):
     log.device.setCurrentText("logo")
     assert log.rows[-1][2:] == ("frame", "1110100000", "Frame: el1 = 7/7, el2 = 2/7, el3 = 0/7, PWR_ON = off")
     log.device.setCurrentIndex(0)
-    log.search.setText("ISET 60 ma")
+    # Rows are searched with their times, so no word here is one that a time could hold.
+    log.search.setText("pwr_on FRAME")
+    assert {row.device for row in log.rows} == {"logo"}
+    log.search.setText("ISET 33] ma")
     running.will_answer(tmp_path / "bus.csv")
     log._export()
     with (tmp_path / "bus.csv").open(encoding="utf-8-sig") as file:
