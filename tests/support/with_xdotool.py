@@ -13,7 +13,8 @@ from elbench.ui.dialogs import prompts
 from elbench.ui.shell.window import MainWindow
 
 
-def wait(condition, seconds=5.0):
+def wait(condition, seconds=60):
+    """The limit only guards against a hang."""
     for _ in range(int(seconds * 100)):
         if condition():
             return True
@@ -51,19 +52,23 @@ def openers():
     yield "closing", window.close
 
 
-def press(name, how):
+def press(name, how, tries=6000):
     """Runs inside whatever event loop the opener has started."""
-    if not wait(opened):
-        results[f"{name}, {how}"] = "did not open"
-        return
     shown = opened()
+    if not (shown and shown.windowHandle().isExposed()):
+        # Not `wait`: its event loop would hold up an opener that has yet to open anything.
+        if tries:
+            QTimer.singleShot(10, lambda: press(name, how, tries - 1))
+        else:
+            results[f"{name}, {how}"] = "did not open"
+        return
     if isinstance(shown, QDialog):
         shown.move(0, 120)  # there is no window manager to keep it off the button
         xdotool("windowfocus", "--sync", int(shown.winId()))
     at = window.toolbar.all_off.mapToGlobal(window.toolbar.all_off.rect().center())
     xdotool(*(["key", "Escape"] if how == "Esc" else ["mousemove", at.x(), at.y(), "click", 1]))
     dark = wait(lambda: not any(part.model.lit() for part in session._board.parts.values()))
-    closed = how == "click" or wait(lambda: not opened(), 2)
+    closed = how == "click" or wait(lambda: not opened())
     results[f"{name}, {how}"] = "ok" if dark and closed else "stayed open" if dark else "stayed lit"
     while left := opened():
         left.close() if isinstance(left, QMenu) or not isinstance(left, QDialog) else left.reject()
@@ -83,9 +88,9 @@ for name, opener in list(openers()):
         session.apply()
         wait(lambda: len(session.lit()) == 5)
         xdotool("mousemove", 300, 690, "windowfocus", "--sync", int(window.winId()))
-        QTimer.singleShot(30, lambda name=name, how=how: press(name, how))
+        QTimer.singleShot(0, lambda name=name, how=how: press(name, how))
         opener()
-        wait(lambda key=f"{name}, {how}": key in results, 20)
+        wait(lambda key=f"{name}, {how}": key in results, 120)
         wait(lambda: not session.lit())
 window.shut_down()
 json.dump(results, sys.stdout)

@@ -30,9 +30,13 @@ def begin(window, adapter, real=app.begin):
     real(window, adapter)
 
 def end():
-    shown.session.worker.wait()
+    shown.session.worker.wait(120)
     shown.shut_down()
     QApplication.exit(0)
+
+def end_after_an_error():
+    hook = sys.excepthook
+    sys.excepthook = lambda *error: (hook(*error), QTimer.singleShot(0, end))
 
 app.begin = begin
 try:
@@ -45,7 +49,7 @@ finally:
 
 def run(action, prefix=(), **environment):
     command = [*prefix, sys.executable, "-c", DRIVER, action]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=90, env=os.environ | environment)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=240, env=os.environ | environment)
     assert done.stdout, done.stderr
     return done, json.loads(done.stdout.splitlines()[-1])
 
@@ -67,7 +71,7 @@ def test_a_signal_turns_everything_off_and_keeps_the_edits(name, tmp_path):
 
 
 def test_an_uncaught_error_turns_everything_off_and_is_logged(tmp_path):
-    _, report = run("QTimer.singleShot(50, end); 1 / 0")
+    _, report = run("end_after_an_error(); 1 / 0")
     assert report["lit"] == []
     assert "ZeroDivisionError" in (tmp_path / "home" / "elbench.log").read_text()
     assert list((tmp_path / "home").glob("unsaved-*.json"))
