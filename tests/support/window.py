@@ -1,6 +1,6 @@
 """Drives the real window as a user does."""
 
-from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QApplication,
@@ -18,6 +18,17 @@ from elbench.ui.widgets.controls import Control
 from support.benches import lit
 
 LEFT = Qt.MouseButton.LeftButton
+#: Only guards against a hang.
+PATIENT_S = 120
+
+
+class _LayoutRequests(QObject):
+    seen = True
+
+    def eventFilter(self, watched, event):
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Resize):
+            self.seen = True
+        return False
 
 
 class User:
@@ -27,6 +38,8 @@ class User:
         self.problems, self.questions, self._answers = [], [], []
         self.leaves_prompts_open = False
         self.session.problem.connect(self.problems.append)
+        self._status_messages = []
+        self.window.statusBar().messageChanged.connect(self._status_messages.append)
         self._timer = QTimer(interval=5)
         self._timer.timeout.connect(self._answer)
         self._timer.start()
@@ -53,6 +66,11 @@ class User:
     def setup(self):
         return self.session.document.setup
 
+    @property
+    def last_status(self):
+        """The status bar's newest message, even if its time on screen is over."""
+        return next(filter(None, reversed(self._status_messages)), "")
+
     def lit(self):
         return self.on_board(lit)
 
@@ -77,12 +95,26 @@ class User:
 
     def settle(self):
         for _ in range(2):  # a result may ask for another job
-            assert self.session.worker.wait()
+            assert self.session.worker.wait(PATIENT_S)
             self.session.collect()
         QApplication.processEvents()
 
     def until(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=20_000)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=1000 * PATIENT_S)
+
+    def until_current(self, device, above_ma):
+        """Wait for a sample in which string 1 carries more than that."""
+        latest = self.window.traces.latest
+        self.until(lambda: device in latest and (latest[device].currents_ma[0] or 0) > above_ma)
+
+    def finish_layout(self):
+        """Process events until no widget asks for a new layout. Each round only reaches the next parent."""
+        requests = _LayoutRequests()
+        QApplication.instance().installEventFilter(requests)
+        while requests.seen:
+            requests.seen = False
+            QApplication.processEvents()
+        QApplication.instance().removeEventFilter(requests)
 
     def control(self, device, setting):
         self.window.devices.choose(device)

@@ -5,6 +5,7 @@ import weakref
 from PySide6.QtCore import QObject
 
 from elbench.ui.dialogs.progress import in_background
+from support.window import PATIENT_S
 
 
 def test_qt_objects_in_a_cycle_are_freed_in_the_windows_thread(running):
@@ -26,7 +27,7 @@ def test_qt_objects_in_a_cycle_are_freed_in_the_windows_thread(running):
 
 def test_cycles_are_not_searched_for_while_a_file_is_read(user):
     read, freed = threading.Event(), []
-    in_background(user.window, "Reading", lambda progress: read.wait(20), user.session, bool)
+    in_background(user.window, "Reading", lambda progress: read.wait(PATIENT_S), user.session, bool)
     dropped = QObject()
     dropped.itself = dropped
     weakref.finalize(dropped, freed.append, True)

@@ -1,3 +1,5 @@
+import re
+
 from elbench.benchfile.reader import loads
 from elbench.benchfile.writer import dumps
 from elbench.ui.dialogs.sequence import SequenceDialog
@@ -29,7 +31,7 @@ def test_states_become_a_sequence_that_plays_loops_and_stops(running):
     assert running.on_board(lambda board: board["logo"].latched) == "1110101000"
     dialog.loop.click()
     dialog.start.click()
-    running.until(lambda: "Cycle 2" in dialog.outcome.text())
+    running.until(lambda: re.match(r"Cycle (?!1\.)\d+\.", dialog.outcome.text()))  # any after the first
     dialog.start.click()
     running.until(lambda: not dialog.running)
     assert sorted(running.lit()) == ["backlight", "buttons", "keypad", "telltales"]

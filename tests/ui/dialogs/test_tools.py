@@ -129,7 +129,7 @@ class TestSweep:
         return dialog
 
     def test_it_plots_restores_and_reaches_the_report(self, running, tmp_path):
-        running.until(lambda: (running.window.traces.latest["backlight"].currents_ma[0] or 0) > 77)
+        running.until_current("backlight", above_ma=77)
         dialog = self.opened(running, "backlight", "iset", "45 mA", "55 mA")
         dialog.start.click()
         assert not running.window.device_area.stack.isEnabled()
@@ -159,6 +159,7 @@ class TestSweep:
 
     def test_esc_ends_it_dark(self, running):
         dialog = self.opened(running, "keypad", "fel", "50 Hz", "800 Hz")
+        dialog.dwell.setText("1 s")  # so that it cannot end by itself first
         dialog.start.click()
         running.until(lambda: dialog.progress.value() > 0)
         running.press(Qt.Key.Key_Escape)
@@ -167,7 +168,7 @@ class TestSweep:
 
 
 def test_the_board_check(running):
-    running.until(lambda: (running.window.traces.latest["backlight"].currents_ma[0] or 0) > 77)
+    running.until_current("backlight", above_ma=77)
     running.choose("Tune", "Board check")
     dialog = running.dialog(BoardCheckDialog)
     dialog.highest.setText("45 mA")

@@ -24,7 +24,7 @@ def test_every_setting_has_a_control_and_nothing_needs_sideways_scrolling(user, 
     for child in page.panel.findChildren(QWidget):
         if hasattr(child, "handle"):
             child.handle.click()
-    user.qtbot.wait(30)
+    user.finish_layout()
     assert (page.panel.horizontalScrollBar().maximum(), user.window.size().toTuple()) == (0, (1366, 768))
 
 

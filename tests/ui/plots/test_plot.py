@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pyqtgraph
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QWheelEvent
@@ -32,7 +33,9 @@ def test_iset_and_ton_move_the_plotted_readback(running):
     running.type("backlight", "ton1", "20 %")
     running.until(lambda: abs(newest(plot.canvas.pale[0]) - 10) < 0.5)
     assert plot.canvas.setpoints[0].value() == pytest.approx(50)
-    assert "ISET = 50 mA" in [marker.text for marker in plot.canvas.markers.shown]
+    plot.pause.click()
+    plot.canvas.show_span(0, running.session.live.time_s)  # however long ago the change was
+    running.until(lambda: "ISET = 50 mA" in [marker.text for marker in plot.canvas.markers.shown])
 
 
 def test_what_is_not_measured_is_a_gap_with_a_reason(running):
@@ -90,11 +93,11 @@ def test_figures_between_the_cursors(user, staircase):
     assert staircase.caption.text() == "Statistics (A to B, 5.000 s). Mismatch ±2.00 %"
 
 
-def test_dragging_pans_and_pauses_and_run_follows_again(user, staircase):
+def test_dragging_pans_and_pauses_and_run_follows_again(staircase, monkeypatch):
+    monkeypatch.setitem(pyqtgraph.CONFIG_OPTIONS, "mouseRateLimit", 0)  # or it drops moves that come fast
     viewport = staircase.canvas.viewport()
     QTest.mousePress(viewport, LEFT, pos=QPoint(100, 80))
     for x in range(100, 400, 50):
-        user.qtbot.wait(15)  # pyqtgraph drops moves that come faster
         QTest.mouseMove(viewport, QPoint(x, 80))
     QTest.mouseRelease(viewport, LEFT, pos=QPoint(350, 80))
     assert (staircase.canvas.span[1] < 97, staircase.pause.isChecked()) == (True, True)
@@ -123,7 +126,7 @@ def test_a_recording_is_made_and_laid_over_the_live_trace(running, tmp_path):
     running.will_answer(path)
     running.choose("Plot", "Open a recording")
     running.until(plot.canvas.overlays[0].isVisible)
-    assert "Recording started" in running.window.statusBar().currentMessage()
+    assert "Recording started" in running.last_status
     assert (plot.canvas.curves[0].isVisible(), plot.choice.first.currentText()) == (
         True,
         "run.csv: backlight",
@@ -164,12 +167,12 @@ def test_a_recording_keeps_duty_changes_faults_and_notes_and_the_cursors_read_it
     running.until(lambda: newest(plot.canvas.curves[0]) > 78)
     window.traces.record(path)
     running.until(lambda: path.read_text().count("\n") > 20)
-    assert "● REC 0:0" in window.statusBar().recording.text()
+    assert 0 < window.traces.recorded_s < running.session.live.time_s
+    assert window.statusBar().recording.text() == f"● REC {clock_text(int(window.traces.recorded_s))}"
     running.type("backlight", "ton1", "20")
     window.traces.add_note(running.session.live.time_s, "=warm\nnow")
     running.on_board(lambda board: board["backlight"].inject("open", 2))
-    rows = path.read_text().count("\n")
-    running.until(lambda: running.session.records and path.read_text().count("\n") > rows + 40)
+    running.until(lambda: running.session.records and path.read_text().count("OUT2O") > 40)
     window.traces.stop_recording()
     recording = read_recording(path)
     assert {each.text for each in recording.events} == {"TON1 = 20 %", "=warm\nnow", "String 2 open"}

@@ -78,9 +78,8 @@ def test_a_fault_shows_everywhere_and_recovers_when_asked(running, tmp_path):
     window.faults._export()
     with (tmp_path / "faults.csv").open(encoding="utf-8-sig") as file:
         assert [row["fault"] for row in csv.DictReader(file)] == ["OUT2O"]
-    running.until(
-        lambda: (tmp_path / "home" / "faults.jsonl").read_text("utf-8").count('"fault": "OUT2O"') == 2
-    )
+    journal = tmp_path / "home" / "faults.jsonl"
+    running.until(lambda: journal.exists() and journal.read_text("utf-8").count('"fault": "OUT2O"') == 2)
 
 
 def test_recover_says_so_while_the_string_is_still_open(running):

@@ -18,7 +18,7 @@ from elbench.ui.state import drafts
 from elbench.ui.state.drafts import abandoned_drafts
 from elbench.ui.state.waiting import wait_for
 from support.benches import CLUSTER, assert_cluster_is_programmed, cluster, lit
-from support.window import LEFT
+from support.window import LEFT, PATIENT_S
 
 TEXT = CLUSTER.read_text("utf-8")
 
@@ -224,7 +224,7 @@ def test_lit_chips_that_are_not_on_the_bench_are_shown_and_turned_off(ftdi, cli,
         ["logo", "telltales"],
         "NO DEVICES. ",
     )
-    assert "May still be on: the part at 0x20" in user.window.statusBar().currentMessage()
+    assert "May still be on: the part at 0x20" in user.last_status
 
 
 def test_a_large_file_is_laid_out_away_from_the_windows_thread(user, path, monkeypatch):
@@ -252,5 +252,5 @@ def test_while_the_window_waits_only_all_off_is_taken(running):
         release.set()
 
     QTimer.singleShot(0, meanwhile)
-    assert wait_for(lambda: release.wait(10))
+    assert wait_for(lambda: release.wait(PATIENT_S))
     assert (running.lit(), running.setup) == ({}, cluster())
