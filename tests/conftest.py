@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 
 from elbench.bench.connection import simulated_board
 from elbench.cli.main import main
@@ -16,8 +16,12 @@ from support.firmware import SOURCES
 from support.ftdi_usb import FtdiChip, plugged_in
 from support.referee.hooks import Hooks
 
+pytest_plugins = ["support.modelled_time", "support.signals"]
+
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
 settings.load_profile("seeded")
 
 
