@@ -12,7 +12,7 @@ from contextlib import suppress
 from .base import SharedBus
 
 # A file's time moves in ticks of up to 10 ms.
-_TICK_SECONDS = 0.012
+_TICK_MS = 12
 # However busy it is, a process leaves the bus free for so long, so often.
 _FREE_SECONDS, _TURN_SECONDS = 0.001, 0.02
 
@@ -48,12 +48,13 @@ class NodeSharing(SharedBus):
                 fcntl.flock(self._descriptor, fcntl.LOCK_UN)
 
     def announce_off(self) -> None:
-        before, deadline = self._stamp(), time.monotonic() + _TICK_SECONDS
+        before = self._stamp()
         with suppress(OSError):
-            os.utime(self._descriptor)
-            while self._stamp() == before and time.monotonic() < deadline:
-                time.sleep(0.001)
+            for _ in range(_TICK_MS):
                 os.utime(self._descriptor)
+                if self._stamp() != before:
+                    break
+                time.sleep(0.001)
         self._seen = self._stamp()
 
     def take_off_announcement(self) -> bool:

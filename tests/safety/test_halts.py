@@ -8,6 +8,7 @@ import pytest
 import elbench
 from elbench.adapters.sim import SimAdapter
 from elbench.benchfile.reader import load, loads
+from elbench.cli.shared.invocation import invocation
 from elbench.errors import BenchError, TripError
 from support.benches import Rig, cluster, lit, with_trips
 from support.slow_meter import SlowSimMeter
@@ -45,8 +46,13 @@ def test_another_process_turns_off_during_the_first_meter_reading(command, cli, 
 
 @pytest.mark.parametrize("command", [["apply"], ["set", "buttons.led1_enable=true"]])
 def test_another_process_turns_off_while_the_file_is_read(command, cli, node, monkeypatch):
+    probe = node.file.with_name("probe")
+    probe.touch()
+
     def slow_load(*arguments, **options):
         monkeypatch.setattr("elbench.cli.shared.output.load", load)
+        while probe.stat().st_mtime_ns <= invocation.started_ns:  # a file's time moves in ticks
+            probe.touch()
         node.as_another_process(lambda other: other.off())
         return load(*arguments, **options)
 

@@ -30,7 +30,7 @@ WORK = {
 }
 
 
-@pytest.mark.parametrize(("work", "stride"), [("monitor", 1), ("sweep", 11)])
+@pytest.mark.parametrize(("work", "stride"), [("monitor", 1), ("sweep", 37)])
 def test_an_off_stands_wherever_the_other_was_suspended(bus, work, stride):
     with bus.connect() as bench:
         WORK[work](bench)
@@ -55,12 +55,13 @@ def test_an_apply_does_not_go_on_after_the_others_off(bus):
 
 
 def test_an_edit_is_refused_or_stands(bus, monkeypatch):
-    monkeypatch.setattr("elbench.bench.runner._LOCK_SECONDS", 0.002)
     refused = []
 
     def edit(other):
         try:
-            other.set("backlight", iset="50 mA")
+            with monkeypatch.context() as patch:  # the holder is suspended, so waiting would change nothing
+                patch.setattr("elbench.bench.runner._LOCK_SECONDS", 0)
+                other.set("backlight", iset="50 mA")
         except BenchError as error:
             refused.append(str(error))
 
