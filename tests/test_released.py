@@ -45,7 +45,6 @@ def test_the_program(tmp_path):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.xfail(strict=True, reason="the TRIP record is now active, and recover refuses it")
 def test_a_program_that_recovers_from_each_active_fault():
     done = run_in_modelled_time("recover_each.py", cwd=RELEASED)
     assert done.returncode == 0, done.stderr
