@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cached_property
 from typing import Protocol
 
 from .scales import FLAG, Scale
@@ -49,15 +50,15 @@ class Field:
     def title(self) -> str:
         return self.label or self.name.upper()
 
-    @property
+    @cached_property
     def low(self) -> int:
         return self.bits if isinstance(self.bits, int) else self.bits[1]
 
-    @property
+    @cached_property
     def width(self) -> int:
         return 1 if isinstance(self.bits, int) else self.bits[0] - self.bits[1] + 1
 
-    @property
+    @cached_property
     def mask(self) -> int:
         return ((1 << self.width) - 1) << self.low
 
@@ -86,11 +87,11 @@ class Register:
     read_effect: str = ""
     width: int = 8
 
-    @property
+    @cached_property
     def settings(self) -> list[Field]:
         return [field for field in self.fields if field.access is Access.SETTING]
 
-    @property
+    @cached_property
     def writable_mask(self) -> int:
         return sum(field.mask for field in self.settings)
 
@@ -106,6 +107,9 @@ class RegisterTable:
                 if field.access in (Access.SETTING, Access.PIN):
                     self.settings.setdefault(field.name, field)
                     self._parts.setdefault(field.name, []).append((register.address, field))
+        self._highest = {
+            name: (1 << sum(part.width for _, part in parts)) - 1 for name, parts in self._parts.items()
+        }
         self.power_on = self.decode({register.address: register.reset for register in registers})
 
     def setting_named(self, name: str, chip: str) -> str:
@@ -118,7 +122,7 @@ class RegisterTable:
         return known[name.strip().lower()]
 
     def highest_code(self, name: str) -> int:
-        return (1 << sum(part.width for _, part in self._parts[name])) - 1
+        return self._highest[name]
 
     def decode(self, image: Image) -> dict[str, int]:
         return {
@@ -128,8 +132,10 @@ class RegisterTable:
 
     def overwritten(self, codes: Codes, address: int, contents: int) -> dict[str, int]:
         """The register's settings once it holds `contents`. One that spans registers keeps its other bits."""
-        found = self.decode({**dict.fromkeys(self.registers, 0), **self.encode(codes), address: contents})
-        return {field.name: found[field.name] for field in self.registers[address].settings}
+        return {
+            field.name: codes[field.name] & ~field.extract(field.mask) | field.extract(contents)
+            for field in self.registers[address].settings
+        }
 
     def encode(self, codes: Codes) -> dict[int, int]:
         """Every writable register. Bits that are no setting are zero."""

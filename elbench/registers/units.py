@@ -4,7 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 
 from quantiphy import Quantity
 
@@ -79,6 +79,7 @@ def _prefix_of(suffix: str, unit: str) -> str | None:
     return None
 
 
+@lru_cache(maxsize=4096)  # judging a sequence words the same values again and again
 def format_quantity(value: float, unit: str, digits: int = 4, prefix: str | None = None) -> str:
     """`value` to `digits` significant figures, with the given SI prefix or the best one."""
     if prefix is None:
