@@ -237,9 +237,13 @@ class Bench:
 
     def apply(self, *devices: str) -> WriteReport:
         """Give the named devices, or all, the setup's settings, and verify them."""
+        return self.program(devices, caller_watches=False)
+
+    def program(self, devices: Sequence[str], *, caller_watches: bool) -> WriteReport:
+        """As `apply`. A caller that goes on watching the bench need not wait for soft start."""
         links = self._select(devices)
         check_setup(replace(self.setup, devices={name: self.setup.devices[name] for name, _ in links}))
-        return self._gate.submit(Request({name: Whole(link.device) for name, link in links}))
+        return self._gate.submit(Request({name: Whole(link.device) for name, link in links}, caller_watches))
 
     def recall(self, snapshot: str) -> WriteReport:
         """Make a snapshot's settings the setup's, and apply them to its devices."""

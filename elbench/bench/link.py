@@ -135,7 +135,7 @@ class Link:
         faults: bool = False,
         everything: bool = False,
         identify: bool = True,
-        before_a_write: bool = False,
+        before_an_edit: bool = False,
     ) -> Conversation[Device | None]:
         """Read the settings. The `faults`, and `everything` else, only as far as a read is harmless."""
         self._require_available()
@@ -145,7 +145,7 @@ class Link:
         harmless = [address for address, register in chip.table.registers.items() if not register.read_effect]
         needed = [*([chip.identity.register] if chip.identity else []), *chip.table.writable]
         needed += self.watcher.harmless_registers if faults else ()
-        needed += self.watcher.registers_before_a_write if before_a_write else ()
+        needed += self.watcher.registers_before_an_edit if before_an_edit else ()
         try:
             registers = yield from read_registers(self.device, harmless if everything else needed)
             if identify:

@@ -107,7 +107,7 @@ class Player:
         self._watch()
         self._end_coverage()
         # What the last step has lit only shows after soft start.
-        bench.lookout.settle(self._names)
+        bench.lookout.settle(bench.sampled_devices if bench.setup.trips.any_set else self._names)
         self._supervisor.check()
 
     def _sample(self) -> bool:

@@ -105,7 +105,9 @@ class Gate:
             with self._raising_a_trip():
                 _, unread = self._lookout.run({name: link.watch() for name, link in links.items()})
         else:
-            _, unread = self._lookout.read({n: link.read(before_a_write=True) for n, link in links.items()})
+            edited = [name for name, target in request.targets.items() if isinstance(target, Edit)]
+            reads = {name: link.read(before_an_edit=name in edited) for name, link in links.items()}
+            _, unread = self._lookout.read(reads)
         if any(link.watcher.has_unread_fault for link in links.values()):
             self._bus.permits.revoke(Halt.FAULT)
         self.first_look_taken()

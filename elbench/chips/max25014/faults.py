@@ -102,7 +102,7 @@ FSEN = Fault(
 class Max25014Watcher(Watcher):
     reset_fault = replace(UNEXPECTED_RESET, name="HW_RST")
     harmless_registers = (OPEN, SHORTGND, SHORTED_LED)
-    registers_before_a_write = FAULT_REGISTERS
+    registers_before_an_edit = FAULT_REGISTERS
 
     def __init__(self) -> None:
         super().__init__()

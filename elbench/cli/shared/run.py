@@ -100,11 +100,11 @@ class Run:
                 self._warned.add(warning)
                 say(f"warning: {warning}")
 
-    def apply(self, bench: Bench, names: Sequence[str] = ()) -> WriteReport:
+    def apply(self, bench: Bench, names: Sequence[str] = (), *, watching: bool = False) -> WriteReport:
         """Apply the file. After a signal, nothing is left half lit."""
         self.end_if_signalled()
         try:
-            return bench.apply(*names)
+            return bench.program(names, caller_watches=watching)
         finally:
             self.undo_if_signalled(bench, names)
 
@@ -132,8 +132,8 @@ class Run:
         if not (asked or (settle and bench.adapter.simulated)):
             return
         bench.plans()
-        self.warn(self.apply(bench).warnings)
-        if settle and bench.settling_s():
+        self.warn(self.apply(bench, watching=True).warnings)
+        if settle:
             bench.lookout.settle(bench.sampled_devices)
 
     def end_if_signalled(self) -> None:

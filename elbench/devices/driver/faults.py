@@ -53,8 +53,8 @@ class Watcher:
     reset_fault = UNEXPECTED_RESET
     #: Fault registers that a read leaves as they are.
     harmless_registers: Sequence[int] = ()
-    #: The fault registers that are read before every write. None of them lights anything.
-    registers_before_a_write: Sequence[int] = ()
+    #: The fault registers that are read before every edit. None of them lights anything.
+    registers_before_an_edit: Sequence[int] = ()
 
     def __init__(self) -> None:
         #: What is wrong now. Each read updates it at once, so nothing is lost if a later read fails.
