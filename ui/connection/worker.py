@@ -86,8 +86,7 @@ class Worker:
         vital: bool = False,
         permit: Permit | None = None,
     ) -> None:
-        """Queue work for the bench, under `permit` or under one that is taken now."""
-        permit = permit or self.permits.take()
+        """Queue work for the bench. Work that the user asked for carries the permit of that moment."""
         self.jobs.put(Job(partial(self._request, work, permit), done, vital, permit))
 
     def call(self, work: Callable[[], Any], done: Callback) -> None:
@@ -269,7 +268,7 @@ class Worker:
             self.permits.begin_off()
         return self._connected().try_off()
 
-    def _request(self, work: Callable[[Bench], Any], permit: Permit) -> Any:
+    def _request(self, work: Callable[[Bench], Any], permit: Permit | None) -> Any:
         bench = self._connected()
         with bench.asking(permit):
             return work(bench)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Signal
 
 from elbench.devices.driver.faults import Fault
 from elbench.devices.values import parse_changes
-from elbench.errors import InputError
+from elbench.errors import InputError, TripError
 from elbench.registers.table import Codes
 
 from .editing import Editor
@@ -74,8 +74,9 @@ class DeviceView(QObject):
     def edit(self, codes: Codes, gesture: object = None) -> bool:
         try:
             self.editor.edit(self.name, codes, gesture)
-        except InputError as error:
-            self.session.refused.emit(str(error))
+        except (InputError, TripError) as error:
+            signal = self.session.problem if isinstance(error, TripError) else self.session.refused
+            signal.emit(str(error))
             self.changed.emit()  # puts the control back
             return False
         return True

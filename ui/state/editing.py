@@ -10,7 +10,7 @@ from elbench.bench.interlock.permits import Permit
 from elbench.devices.driver.chip import Chip, Device
 from elbench.devices.judge import Found, as_edit, judge
 from elbench.devices.rules import check_change, errors, refuse
-from elbench.errors import InputError, TripError
+from elbench.errors import InputError
 from elbench.registers.table import Codes
 
 from .session import Session
@@ -46,7 +46,7 @@ class Editor(QObject):
         session.document.restructured.connect(self._forget_what_no_longer_fits)
 
     def edit(self, name: str, codes: Codes, gesture: object = None) -> None:
-        """Edits with the same `gesture`, such as one drag, are one step. Raises InputError."""
+        """Edits with the same `gesture`, such as one drag, are one step. Raises InputError or TripError."""
         shown = self.session.shown(name)
         codes = shown.with_tied(codes)
         check_change(shown, shown.changed(codes))
@@ -65,13 +65,10 @@ class Editor(QObject):
                 continue
             found = Found(session.shown(name), self._on_chip(name), state.lost_settings)
             halt = str(permits[name].revoked_by or "")
-            try:
-                judge({name: as_edit(codes)}, {name: found}, session.document.setup.trips, halt)
-            except TripError as error:
-                raise InputError(str(error)) from None
+            judge({name: as_edit(codes)}, {name: found}, session.document.setup.trips, halt)
 
     def recall(self, label: str, settings: ByDevice) -> None:
-        """Give file and chips whole sets of settings. Raises InputError."""
+        """Give file and chips whole sets of settings. Raises InputError or TripError."""
         for name, codes in settings.items():
             filed = self.session.document.setup.devices[name]
             check_change(filed, filed.changed(codes))

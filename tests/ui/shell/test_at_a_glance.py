@@ -38,9 +38,10 @@ def test_the_strip_goes_from_unknown_to_live_to_off(user):
 
 
 def test_the_strip_says_why_it_tripped(user):
-    user.start(with_trips('current = "50 mA"'))
+    user.start(with_trips('current = "90 mA"'))
+    user.on_board(lambda board: board["backlight"].store(0x02, 0x3F))  # another program sets 120 mA
     user.until(lambda: strip(user).startswith("TRIPPED. backlight"))
-    assert "50 mA" in strip(user)
+    assert "90 mA" in strip(user)
 
 
 def test_the_strip_remembers_what_was_left_on(user):

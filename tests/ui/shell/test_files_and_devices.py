@@ -17,7 +17,7 @@ from elbench.ui.dialogs.scan import ScanDialog
 from elbench.ui.state import drafts
 from elbench.ui.state.drafts import abandoned_drafts
 from elbench.ui.state.waiting import wait_for
-from support.benches import CLUSTER, assert_cluster_is_programmed, cluster, lit
+from support.benches import CLUSTER, assert_cluster_is_programmed, cluster, lit, with_trips
 from support.window import LEFT, PATIENT_S
 
 TEXT = CLUSTER.read_text("utf-8")
@@ -174,11 +174,18 @@ def test_a_lit_device_is_turned_off_before_it_is_removed(running):
 def test_a_trip_set_in_the_window_turns_everything_off(running):
     running.choose("Bench", "Name, notes and trips")
     dialog = running.dialog(BenchDetails)
-    dialog.current.setText("90 mA")
+    dialog.current.setText("70 mA")
     dialog.ok.click()
-    running.type("backlight", "iset", "100 mA")
     running.until(lambda: running.problems)
-    assert ("above 90 mA" in running.problems[0], running.lit()) == (True, {})
+    assert ("above 70 mA" in running.problems[0], running.lit()) == (True, {})
+
+
+def test_a_current_above_the_trip_reaches_neither_the_chip_nor_the_file(user):
+    user.start(with_trips('current = "90 mA"'))
+    user.type("backlight", "iset", "100 mA")
+    assert "100 mA, above the 90 mA trip" in user.problems[0]
+    assert user.register("backlight", 0x02) == 0x37
+    assert user.setup.devices["backlight"].text("iset") == "80 mA"
 
 
 def test_unsaved_edits_are_offered_back_once_their_window_is_gone(user, path):
