@@ -16,6 +16,7 @@ class SharedNode:
         self.transfers = 0
         #: (transfer's number, what happens before it), until it has happened.
         self.pending = None
+        self.before_each_transfer = lambda: None
         path.touch()
         monkeypatch.setattr("smbus2.smbus2.ioctl", self._ioctl)
         monkeypatch.setattr(Adapter, "clock", board.clock)
@@ -39,6 +40,7 @@ class SharedNode:
     def _ioctl(self, fd, request, argument):
         if request == _I2C_RDWR:
             self.transfers += 1
+            self.before_each_transfer()
             if self.pending and self.pending[0] == self.transfers:
                 (_, action), self.pending = self.pending, None
                 action()

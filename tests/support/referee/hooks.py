@@ -27,7 +27,7 @@ from support.referee.soaks import SoakWitness
 
 #: Bench's methods that write settings: the devices that a call names, and whether it gives all settings.
 _STEPS = {
-    "apply": (lambda bench, *names: names or bench.setup.devices, True),
+    "program": (lambda bench, names: names or bench.setup.devices, True),
     "recall": (lambda bench, name: getattr(bench.setup.snapshots.get(name), "settings", ()), True),
     "recover": (lambda bench, record: [record.device], True),
     "send": (lambda bench, device: [device.name], True),
@@ -61,6 +61,11 @@ class Hooks(Referee):
 
     def __exit__(self, *exception):
         self._patches.close()
+
+    def forget(self):
+        super().forget()
+        self._actors.clear()
+        self._boards.clear()
 
     @contextmanager
     def command(self):
@@ -124,7 +129,7 @@ class Hooks(Referee):
             if settings != (settings_of(model), list(getattr(model, "applied", ()))):
                 self.changed(actor, model, before, by_status_read=not arguments)
                 if undervoltage and not model.registers[0x1F] & 0x10:
-                    self.restarted_after_undervoltage(actor)
+                    self.cleared_undervoltage(actor, model)
             return result
 
         @self._around(RegisterModel, "write")

@@ -52,6 +52,7 @@ class Step:
     whole: bool
     #: By model, each state from the one before the first write on.
     states: dict = field(default_factory=dict)
+    cleared_undervoltage: set = field(default_factory=set)
 
 
 @dataclass
@@ -88,14 +89,27 @@ class Referee:
         found, self.violations = self.violations, []
         assert not found, "The referee:\n" + "\n".join(dict.fromkeys(found))
 
+    def forget(self):
+        """Start again, for another board."""
+        self.violations = []
+        self.histories.clear()
+
+    def interrupted(self):
+        """Ctrl-C has ended a script's call, which can then undo nothing."""
+        for history in self.histories.values():
+            history.to_undo = None
+
+    def driven(self, model):
+        return drive_of(model).on
+
     @contextmanager
     def allowing_only(self, outputs):
         """Say what the user means to light in the block: sets of outputs, by device."""
-        self._may_light = outputs
+        outer, self._may_light = self._may_light, outputs
         try:
             yield
         finally:
-            self._may_light = None
+            self._may_light = outer
 
     def halt(self, models, at=None):
         for model in models:
@@ -170,6 +184,8 @@ class Referee:
             self.foul(1, f"{what}, and the user asked only for {self._may_light}")
         elif id(actor) in history.lost_to and not step.whole and not isinstance(model, Hv856Model):
             self.foul(4, f"{what} by a part of the settings that it had lost")
+        elif model in step.cleared_undervoltage and self.histories[model].injected_at < step.at:
+            self.foul(5, f"{what} by an edit that restarted it after BSTUV")
         elif any(actor.ask.at < history.dropped_at.get(output, 0) for output in outputs):
             self.foul(5, f"{what} again after the chip turned it off, with no retry")
         history.turned_on_at |= dict.fromkeys(outputs, self.tick())
@@ -203,9 +219,10 @@ class Referee:
                 if staged != model.applied:
                     self.foul(7, f"verified as {staged}, while the lamps get {model.applied}")
 
-    def restarted_after_undervoltage(self, actor):
-        if actor.step and not actor.step.whole and self._may_light == {}:
-            self.foul(5, "an edit restarted a converter that BSTUV had stopped")
+    def cleared_undervoltage(self, actor, model):
+        """Judge a write that has cleared BSTUV, which only turning the chip off, or a retry, may do."""
+        if actor.step and not actor.step.whole:
+            actor.step.cleared_undervoltage.add(model)
 
     def refused(self, ask):
         if ask.wrote:
