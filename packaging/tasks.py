@@ -4,7 +4,8 @@ usage: python3 packaging/tasks.py TASK [ARGUMENTS]
 
   run          the window, or any elbench command
   test         the tests; arguments go to pytest
-  windows      the same on Windows Python, under Wine
+  walk         a long random walk under the referee
+  windows      the tests on Windows Python, under Wine
   lint         ruff, mypy and the import directions
   benchmark    each speed target beside its baseline
   bundle       the wheel and the desktop bundle, in dist/
@@ -33,6 +34,7 @@ TASKS: dict[str, tuple[str | None, list[list[str]]]] = {
             ["-c", "from importlinter.cli import lint_imports_command as lint; lint()"],
         ],
     ),
+    "walk": ("test", [["packaging/walk.py"]]),
     "windows": (None, [["packaging/windows.py"]]),
     "benchmark": ("test", [["tests/benchmark"]]),
     "bundle": (None, [["packaging/bundle.py"]]),
