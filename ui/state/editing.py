@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from elbench.bench.interlock.permits import Permit
+from elbench.bench.interlock.permits import NO_PERMIT, Permit
 from elbench.devices.driver.chip import Chip, Device
 from elbench.devices.judge import Found, as_edit, judge
 from elbench.devices.rules import check_change, errors, refuse
-from elbench.errors import InputError
+from elbench.errors import InputError, TripError
 from elbench.registers.table import Codes
 
 from .session import Session
@@ -104,6 +104,8 @@ class Editor(QObject):
         )
         after = _Side(filed, sent)
         self.perform(after, permits)
+        if session.off_is_pending:  # `before` is out of date, and going back to it would undo All off
+            permits = dict.fromkeys(permits, NO_PERMIT)
         if before != after:
             self.history.push(_Step(self, label, before, after, gesture, permits))
 
@@ -187,5 +189,5 @@ class _Step(QUndoCommand):
         try:
             session.require_idle()
             self._editor.perform(side, self._permits)
-        except InputError as error:  # a limit was set since
+        except (InputError, TripError) as error:  # a limit or a trip was set since
             session.problem.emit(str(error))

@@ -75,6 +75,8 @@ class Session(BenchView):
         self.records: dict[int, FaultRecord] = {}
         #: For what the user asks now. It is only renewed once the window has shown the halt that revoked it.
         self.permit = self.worker.permits.take()
+        #: All off was asked for, and the controls still show the state from before it.
+        self.off_is_pending = False
         self._after_connecting: Callable[[], None] | None = None
         #: The simulator's board outlives a connection, as a real one does. Only the worker touches it.
         self._board = SimBoard()
@@ -218,7 +220,12 @@ class Session(BenchView):
         return self._off_failure(outcomes[0] if outcomes else "The adapter does not respond")
 
     def _ask_all_off(self, done: Callable[[Any], None]) -> None:
-        self.worker.all_off(done)
+        def shown(outcome: object) -> None:
+            self.off_is_pending = False
+            done(outcome)
+
+        self.off_is_pending = True
+        self.worker.all_off(shown)
         self.permit = self.worker.permits.take()
         self._after_connecting = None
 

@@ -179,6 +179,13 @@ class TestUndo:
             running.choose("Edit", step)
             assert running.lit() == {}
 
+    def test_nor_where_the_edit_came_before_the_window_showed_all_off(self, running):
+        running.session.all_off()
+        running.window.editor.edit("keypad", {"enable": 0})
+        running.settle()
+        running.choose("Edit", "Undo")
+        assert running.lit() == {}
+
     def test_it_does_not_retry_a_faulted_string(self, running):
         running.tick("buttons", "led2_enable")
         running.choose("Simulator", "buttons", "Open", "channel 2")
