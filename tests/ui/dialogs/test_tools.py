@@ -104,6 +104,7 @@ class TestSnapshots:
         for _ in range(2):
             running.press(Qt.Key.Key_F9)
             assert running.lit() == {}
+            assert running.register("keypad", 0x01) == 0
 
     def test_they_are_compared_and_saved(self, running, dialog, tmp_path):
         dialog._compare()
