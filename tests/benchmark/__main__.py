@@ -9,7 +9,7 @@ from pathlib import Path
 sys.path.insert(0, str(Path(__file__).parents[1]))
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
-from benchmark import bus, drawing, light, processes, reading
+from benchmark import bus, drawing, light, off, processes, reading
 
 PARTS = {
     "memory": processes.memory,  # first: a child starts with its parent's peak
@@ -18,6 +18,7 @@ PARTS = {
     "apply": bus.applying,
     "latency": bus.latency,
     "fade": bus.fading,
+    "off": off.first_write,
     "calibration": light.calibration,
     "frame": drawing.frames,
     "cpu": processes.processor,

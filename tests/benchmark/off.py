@@ -1,0 +1,52 @@
+"""How long `elbench off` takes to its first write, with a plain file and with a big one."""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from support.benches import cluster
+
+FADES = 600
+UNTIL_THE_FIRST_WRITE = """
+import os, sys
+from elbench.adapters.base import Transfer
+from elbench.adapters.sim import SimAdapter
+from elbench.cli.main import main
+
+def run(adapter, batch, real=SimAdapter.run):
+    if any(isinstance(each, Transfer) and len(each.write) > 1 for each in batch):
+        os._exit(42)
+    return real(adapter, batch)
+
+SimAdapter.run = run
+main(["off", sys.argv[1], "-a", "sim://"])
+"""
+
+
+def _seconds(path):
+    start = time.perf_counter()
+    ended = subprocess.run([sys.executable, "-c", UNTIL_THE_FIRST_WRITE, path])
+    assert ended.returncode == 42, "off wrote nothing"
+    return time.perf_counter() - start
+
+
+def first_write():
+    fades = "".join(
+        f'  {{ fade = {{ backlight.ton1 = "{1 + n % 3} ms" }}, over = "2 s" }},\n' for n in range(FADES)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        plain_file, big_file = Path(folder, "plain.toml"), Path(folder, "big.toml")
+        plain_file.write_text(cluster().source, "utf-8")
+        big_file.write_text(f"{cluster().source}[sequences.long]\nsteps = [\n{fades}]\n", "utf-8")
+        pairs = [(_seconds(plain_file), _seconds(big_file)) for _ in range(9)]
+    plain, big = map(statistics.median, zip(*pairs, strict=True))
+    yield (
+        f"`off` to its first write, with {FADES} fades in the file",
+        f"{plain:.2f} s",
+        f"{big:.2f} s ({big / plain:.2f}×)",
+        "1.5×",
+        big <= 1.5 * plain,
+    )
