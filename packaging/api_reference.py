@@ -9,6 +9,7 @@ from typing import Any
 
 import elbench
 from elbench.adapters.sim import Model, SimBoard
+from elbench.bench.interlock.write_report import WriteReport
 from elbench.bench.scan import Found
 from elbench.bench.soak import Played
 from elbench.capture.importer import Imported
@@ -43,7 +44,8 @@ MEMBERS: dict[type, str] = {
     Imported: "setup notes",
     Sweep: "points stopped",
     Point: "code mean reading",
-    Played: "cycles seconds stopped faults drift summary",
+    Played: "cycles seconds stopped faults drift gaps unwatched summary",
+    WriteReport: "warnings verified unwatched",
     Meter: "unit read close",
     Curve: "device settings law levels measurements",
     Level: "level target expected codes",
