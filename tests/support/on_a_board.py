@@ -1,4 +1,4 @@
-"""Runs the `elbench` command on the emulated FT232H, and reports what the board did.
+"""Runs the `elbench` command on the emulated FT232H under the referee, and reports what the board did.
 
 usage: on_a_board.py BENCH REPORT EVENT TRANSFERS ARGUMENTS...
 EVENT happens that many transfers after the first lamp lights.
@@ -18,6 +18,7 @@ from elbench.cli.main import main
 from support.benches import lit
 from support.clocks import ManualClock
 from support.ftdi_usb import FtdiChip, plugged_in
+from support.referee.hooks import Hooks
 
 bench, report, event, after, *arguments = sys.argv[1:]
 board = simulated_board(elbench.load(bench), ManualClock())
@@ -45,8 +46,10 @@ def before_transfer():
 
 
 usb_chip.engine.targets.before_start = before_transfer
-with plugged_in(usb_chip):
+with plugged_in(usb_chip), Hooks() as referee:
     try:
-        main(arguments)
+        with referee.command():
+            main(arguments)
     finally:
         write_report()
+        referee.verdict()  # the tests allow no traceback
