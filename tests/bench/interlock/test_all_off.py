@@ -5,9 +5,11 @@ from dataclasses import replace
 import pytest
 
 from elbench.adapters.base import SetPin
+from elbench.adapters.sim import SimAdapter
+from elbench.bench.bench import Bench
 from elbench.bench.interlock.permits import Halt
-from elbench.errors import OverruledError
-from support.small_rig import SmallRig
+from elbench.errors import BenchError, OverruledError
+from support.small_rig import SmallRig, devices
 
 UNLISTED_KEYPAD = "MAX14521E at 0x78 (not on the bench)"
 
@@ -29,6 +31,11 @@ class TestTheReport:
         assert report.confirmed == ["keypad"]
         assert list(report.sent) == ["logo"]
         assert rig.lit == {"buttons", "telltales"}
+
+    def test_with_names_a_failure_is_reported_too(self):
+        rig = SmallRig("keypad")
+        rig.board["keypad"].silent = True
+        assert list(rig.bench.try_off(["keypad"]).failures) == ["keypad"]
 
     def test_a_bus_that_cannot_be_searched_is_a_failure(self):
         rig = SmallRig()
@@ -89,12 +96,36 @@ class TestSendingAgain:
         rig.all_off.resend(at_once=True)
         assert rig.batches == []
 
+    def test_connecting_and_closing_leave_a_chip_that_is_not_on_the_bench_lit(self):
+        rig = SmallRig("keypad", "buttons").running()
+        Bench(replace(rig.bench.setup, devices=devices("buttons")), SimAdapter(rig.board)).close()
+        assert rig.lit == {"keypad", "buttons"}
+
+    def test_every_chip_that_is_not_on_the_bench_gets_its_off_again(self):
+        rig = SmallRig("keypad", "buttons").running().list_only()
+        rig.bench.search_the_bus()
+        rig.board["keypad"].silent = rig.board["buttons"].silent = True
+        rig.bench.try_off()
+        rig.board.repair()
+        rig.all_off.resend(at_once=True)
+        assert rig.lit == set()
+
     def test_nothing_is_sent_after_an_off_that_worked(self):
         rig = SmallRig("keypad").running()
         rig.bench.off()
         rig.batches.clear()
         rig.all_off.resend(at_once=True)
         assert rig.batches == []
+
+    def test_the_off_after_a_failed_write_is_sent_again_too(self):
+        rig = SmallRig("buttons").running()
+        rig.once(rig.writes, lambda: setattr(rig.board["buttons"], "silent", True))
+        with pytest.raises(BenchError, match="treat its outputs as live"):
+            rig.bench.set("buttons", led1_current="5 mA")
+        rig.board.repair()
+        rig.clock.sleep(1.1)
+        rig.all_off.resend()
+        assert rig.lit == set()
 
     def test_a_silent_chip_is_asked_once_a_second(self):
         rig = after_a_failed_off()

@@ -1,8 +1,11 @@
 """Every request passes the stages: ask, read, judge, write, confirm, report."""
 
+from dataclasses import replace
+
 import pytest
 
 from elbench.bench.interlock.permits import Halt
+from elbench.devices.setup import Trips
 from elbench.errors import BenchError, HaltedError, InputError, TripError
 from support.small_rig import SmallRig
 
@@ -214,6 +217,29 @@ class TestAfterATrip:
         assert report.verified == ["keypad", "buttons"]
 
 
+class TestAfterTheBoostTripped:
+    """The model's boost needs 28.0 V at the file's 80 mA."""
+
+    @pytest.fixture
+    def rig(self):
+        rig = SmallRig("backlight", "keypad", "logo", boost_v=27).running()
+        rig.bench.sample()
+        assert rig.bench.tripped
+        return rig
+
+    def test_the_others_wait_for_the_suspects_soft_start_even_if_the_caller_watches(self, rig):
+        seen = rig.ever_lit()
+        with pytest.raises(TripError, match="the boost output"):
+            rig.bench.program([], caller_watches=True)
+        assert seen == {"backlight"}
+
+    def test_a_chip_that_was_silent_while_the_suspect_went_first_is_named(self, rig):
+        rig.bench.setup = replace(rig.bench.setup, trips=Trips(boost_v=30))
+        rig.board["keypad"].silent = True
+        assert list(failures_of(rig.bench.apply)) == ["keypad"]
+        assert rig.lit == {"backlight", "logo"}
+
+
 class TestWriting:
     def test_the_bench_remembers_that_it_has_written(self):
         rig = SmallRig("keypad")
@@ -276,3 +302,9 @@ class TestConfirming:
         rig.once(lambda: rig.lit, lambda: rig.board["backlight"].inject("hot"))
         with pytest.raises(TripError, match="OTW"):
             rig.bench.change({"keypad": KEYPAD_ON})
+
+    def test_but_none_after_a_change_that_turns_nothing_on(self):
+        rig = SmallRig("keypad", "backlight", on_fault=True).running()
+        rig.once(rig.writes, lambda: rig.board["backlight"].inject("hot"))
+        rig.bench.change({"keypad": {"el2_peak": 20}})
+        assert rig.bench.tripped is None

@@ -56,6 +56,12 @@ class TestArmed:
         assert SmallRig("keypad", "logo", "backlight", **trips).trip_guard.watched_devices == watched
 
 
+def test_a_reading_fires_its_trip_where_the_fault_trip_is_set_too():
+    rig = SmallRig("backlight", current_a=0.09, on_fault=True).running()
+    rig.trip_guard.check([TOO_MUCH])
+    assert rig.lit == set()
+
+
 class TestBlind:
     def test_a_silent_chip_blinds_the_trip_without_firing_it_until_it_answers(self):
         rig = SmallRig("keypad", "buttons", on_fault=True).running()
