@@ -5,6 +5,7 @@ usage: python3 packaging/tasks.py TASK [ARGUMENTS]
   run          the window, or any elbench command
   test         the tests; arguments go to pytest
   walk         a long random walk under the referee
+  mutate       plants faults in the interlock, and checks that the tests notice
   windows      the tests on Windows Python, under Wine
   lint         ruff, mypy and the import directions
   benchmark    each speed target beside its baseline
@@ -35,6 +36,7 @@ TASKS: dict[str, tuple[str | None, list[list[str]]]] = {
         ],
     ),
     "walk": ("test", [["packaging/walk.py"]]),
+    "mutate": ("mutate", [["packaging/mutate.py"]]),
     "windows": (None, [["packaging/windows.py"]]),
     "benchmark": ("test", [["tests/benchmark"]]),
     "bundle": (None, [["packaging/bundle.py"]]),
