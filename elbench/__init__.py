@@ -2,10 +2,6 @@
 
 from pathlib import Path as _Path
 
-# Loading the folders `export` and `report` binds those names here. They come first, so that the functions
-# take their places for good.
-from . import export as _export  # noqa: F401
-from . import report as _report  # noqa: F401
 from .api import (
     board_check,
     connect,

@@ -32,7 +32,7 @@ if TYPE_CHECKING:  # imported when used, which keeps the start quick
     from .bench.soak import Played
     from .capture.importer import Imported
     from .devices.calculator import Sheet
-    from .export.targets import Export
+    from .firmware.targets import Export
 
 
 def connect(
@@ -77,7 +77,7 @@ def diff(left: Setup, right: Setup) -> list[Difference]:
 
 def export(setup: Setup, target: str) -> Export:
     """Firmware for the setup, as `text`, with `warnings` for what the target cannot carry."""
-    from .export.targets import export as render
+    from .firmware.targets import export as render
 
     return render(setup, target)
 
@@ -219,7 +219,7 @@ def design(calculator: str, **inputs: object) -> Sheet:
 def report(source: Setup | Bench, *, sweeps: Sequence[Sweep] = ()) -> str:
     """One self-contained HTML page. A bench is read, and inspected for faults."""
     from .readings.sweep_files import table_of
-    from .report.page import Report, render_report
+    from .reporting.page import Report, render_report
 
     tables = [table_of(each) for each in sweeps]
     if isinstance(source, Setup):

@@ -21,7 +21,7 @@ from elbench.devices.driver.faults import Fault
 from elbench.devices.fault_record import FaultRecord
 from elbench.devices.sweep_plan import Point, Sweep
 from elbench.devices.verdicts import Finding
-from elbench.export.targets import Export
+from elbench.firmware.targets import Export
 from elbench.meters.base import Meter
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "api.md"

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QToolButton, QWidget
 
 from elbench.benchfile.reader import example
 from elbench.devices.setup import Setup
-from elbench.report.wiring import wiring_svg
+from elbench.reporting.wiring import wiring_svg
 from elbench.ui.app import begin, dress
 from elbench.ui.shell.window import MainWindow
 from elbench.ui.widgets.theme import use_theme

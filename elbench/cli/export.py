@@ -15,7 +15,7 @@ def export(
     output: Output = None,
 ) -> None:
     """Print firmware that gives the chips these settings."""
-    from ..export.targets import export as render
+    from ..firmware.targets import export as render
 
     result = render(load_and_report(file), to.lower())
     refuse_to_overwrite(file, output)

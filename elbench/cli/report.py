@@ -34,7 +34,7 @@ def report(
     from ..readings.history import history_of
     from ..readings.recording_reader import read_recording
     from ..readings.sweep_files import read_sweep
-    from ..report.page import Report, render_report
+    from ..reporting.page import Report, render_report
 
     setup = load_bench(file) if apply else load_to_look_at(file)
     page = Report(setup, "the bench file", sweeps=[read_sweep(path) for path in sweeps or ()])

@@ -10,7 +10,7 @@ import elbench
 from elbench.benchfile.reader import loads
 from elbench.capture.importer import import_capture
 from elbench.errors import InputError
-from elbench.export.targets import export
+from elbench.firmware.targets import export
 from support.benches import CLUSTER, Rig, cluster, randomised
 from support.firmware import run_against
 from support.imports import only, said, settings_of

@@ -7,7 +7,7 @@ import pytest
 
 from elbench.capture.ledger import Choices
 from elbench.errors import InputError
-from elbench.export.targets import export
+from elbench.firmware.targets import export
 from support.benches import cluster
 from support.imports import only, registers, said, writes
 

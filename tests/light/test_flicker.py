@@ -1,7 +1,7 @@
 import pytest
 
 from elbench.light.flicker import Flicker, flicker, flicker_text
-from elbench.report.page import Report, render_report
+from elbench.reporting.page import Report, render_report
 from support.benches import single
 
 

@@ -13,7 +13,7 @@ from elbench.light.ladder import Ladder
 from elbench.light.laws import law_named
 from elbench.light.response import fit
 from elbench.light.tables import TablePlan
-from elbench.report.page import Report, render_report
+from elbench.reporting.page import Report, render_report
 from support.benches import CLUSTER, Rig, cluster, single
 
 DIMMED = [

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QApplication, QWidget
 
-from elbench.export.targets import TARGETS, export
+from elbench.firmware.targets import TARGETS, export
 
 from ..state.session import Session
 from ..widgets.forms import code_view, combo

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtSvgWidgets import QSvgWidget
 from PySide6.QtWidgets import QScrollArea, QWidget
 
-from elbench.report.wiring import wiring_svg
+from elbench.reporting.wiring import wiring_svg
 
 from ..state.session import Session
 from ..widgets.layouts import button

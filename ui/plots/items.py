@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QGraphicsGridLayout
 
 from elbench.readings.events import Event, Kind
 from elbench.readings.history import Floats
-from elbench.report.charts import round_step
+from elbench.reporting.charts import round_step
 
 from ..state.wording import clock_text
 from ..widgets.theme import colour

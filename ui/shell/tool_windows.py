@@ -99,7 +99,7 @@ class Tools:
 
     def report(self) -> None:
         from elbench.readings.sweep_files import table_of
-        from elbench.report.page import Report, render_report
+        from elbench.reporting.page import Report, render_report
 
         if not (
             path := prompts.file_to_write(self._window, "Write a report", "Web pages (*.html)", "report.html")

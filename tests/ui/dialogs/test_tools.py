@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 from usb.core import USBError
 
 from elbench.benchfile.reader import load
-from elbench.export.targets import export
+from elbench.firmware.targets import export
 from elbench.ui.dialogs.board_check import BoardCheckDialog
 from elbench.ui.dialogs.compare import CompareDialog
 from elbench.ui.dialogs.design import DesignDialog

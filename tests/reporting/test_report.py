@@ -2,7 +2,7 @@ from dataclasses import replace
 from html.parser import HTMLParser
 
 from elbench.devices.setup import Setup
-from elbench.report.page import Report, render_report
+from elbench.reporting.page import Report, render_report
 from support.benches import CLUSTER, cluster
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from elbench.devices.setup import Setup, Trips
 from elbench.errors import InputError
-from elbench.export.targets import TARGETS, export
+from elbench.firmware.targets import TARGETS, export
 from support.benches import CLUSTER, Rig, assert_cluster_is_programmed, cluster, lit, randomised, single
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the harness is Linux's")

@@ -6,7 +6,7 @@ from unittest import mock
 
 import pytest
 
-from elbench.export.targets import TARGETS, export
+from elbench.firmware.targets import TARGETS, export
 from support.firmware import SOURCES, run_against
 from support.i2c_dev import I2cDev
 from support.uno import ARDUINO, Uno

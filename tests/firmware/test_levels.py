@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 from elbench.benchfile.reader import example
-from elbench.export.targets import export
+from elbench.firmware.targets import export
 from elbench.light.ladder import Ladder
 from elbench.light.laws import law_named
 from elbench.light.tables import TablePlan

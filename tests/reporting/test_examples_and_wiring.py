@@ -6,7 +6,7 @@ import pytest
 from elbench.benchfile.reader import example, example_names
 from elbench.chips import CHIPS
 from elbench.devices.setup import Setup
-from elbench.report.wiring import wiring_svg
+from elbench.reporting.wiring import wiring_svg
 from support.benches import Rig, cluster, lit, single
 
 PER_CHIP = [name for name in example_names() if name != "demo"]
