@@ -48,7 +48,7 @@ class CalibrationPlan:
             raise InputError(f"trims come from the adc or the meter, and not from {trim!r}")
         if trim and (len(ladder.tops) < 2 or ladder.device.chip.tied(ladder.device)):
             raise InputError("a trim matches strings to each other: name a setting for each, as in ton1,ton2")
-        if trim == "adc" and not ladder.device.chip.sampler:
+        if trim == "adc" and not ladder.device.chip.adc:
             raise InputError(f"{name} has no ADC: trim from the meter")
         if trim == "meter" and not self.metered:
             raise InputError("a trim from the meter needs a meter")
@@ -205,13 +205,14 @@ class Calibration:
         return {name: fmean(self._read(ladder.alone(name))) - dark for name in ladder.tops}
 
     def _by_adc(self) -> dict[str, float]:
-        ladder, sampler = self.plan.ladder, self.plan.ladder.device.chip.sampler
-        assert sampler is not None
+        ladder = self.plan.ladder
+        adc = ladder.device.chip.adc
+        assert adc is not None
         top = ladder.device.changed(ladder.codes(ladder.top))
         self._supervisor.change({self._name: ladder.codes(ladder.top)})
         self._supervisor.settle(self._name, self._dwell_s)
         currents = mean_of(self._supervisor.samples(self._name, 32)).currents_ma
-        strings = zip(top.chip.lamps(top), currents, sampler().drives(top), strict=True)
+        strings = zip(top.chip.lamps(top), currents, adc.drives(top), strict=True)
         average = {lamp.name: None if ma is None else ma * drive.duty for lamp, ma, drive in strings}
         if unmeasured := [lamp for lamp in ladder.lamps if average[lamp] is None]:
             raise MeterError(

@@ -34,9 +34,9 @@ class Drift:
 
     def add(self, cycle: int, sample: Sample, device: Device) -> None:
         """`device` has the settings that the sample was taken at."""
-        assert device.chip.sampler is not None
+        assert device.chip.adc is not None
         # As text, because a current that the DIM pin decides is NaN.
-        asked = [f"{drive.on_ma:g}" for drive in device.chip.sampler().drives(device)]
+        asked = [f"{drive.on_ma:g}" for drive in device.chip.adc.drives(device)]
         # Strings that are all off for a moment leave the converter where it is.
         current = next((text for text in asked if text != "0"), self._current)
         if current == "nan":

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ..adapters.base import Adapter, GetPin
+from ..chips import DRIVERS
 from ..devices.changes import Change, turned_off
 from ..devices.driver.chip import Device, PinUse
 from ..devices.driver.conversation import exchange, read_registers, run_plan
@@ -24,8 +25,9 @@ class Link:
     """Keeps what is known of one chip up to date, through conversations with it."""
 
     def __init__(self, device: Device, adapter: Adapter) -> None:
-        self.watcher = device.chip.watcher()
-        self.sampler = device.chip.sampler() if device.chip.sampler else None
+        driver = DRIVERS[device.chip.name]
+        self.watcher = driver.watcher()
+        self.sampler = driver.sampler() if driver.sampler else None
         self.codes: Codes | None = None
         #: What the user last asked of the chip, which is what a recovery restores.
         self.asked: Codes | None = None

@@ -19,7 +19,7 @@ METER, METER_FAILED = "meter", "METER_FAILED"
 
 
 def require_adc(devices: Iterable[Device]) -> None:
-    if not any(device.chip.sampler for device in devices):
+    if not any(device.chip.adc for device in devices):
         raise InputError("no device on this bench has an ADC, so there is nothing to monitor")
 
 

@@ -75,9 +75,9 @@ def _levels(device: Device) -> dict[str, float]:
 
 def on_time_milliamps(device: Device) -> float:
     """The highest string current that the settings ask for, on a chip that measures it. Otherwise 0."""
-    if device.chip.sampler is None:
+    if device.chip.adc is None:
         return 0.0
-    drives = device.chip.sampler().drives(device)
+    drives = device.chip.adc.drives(device)
     # A current that the DIM pin decides is NaN, and fails this comparison.
     return max((drive.on_ma for drive in drives if drive.on_ma > 0), default=0.0)
 

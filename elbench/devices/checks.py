@@ -27,18 +27,18 @@ def wiring_problems(setup: Setup) -> Iterator[tuple[Device, Problem]]:
             if needed.use is PinUse.SERIAL and needed.name not in device.pins:
                 message = f"{device.chip.name} needs an adapter pin for {needed.name.upper()}"
                 yield device, Problem(needed.name, message, section="pins")
-        sampler = device.chip.sampler
-        if setup.trips.boost_v is not None and sampler and math.isnan(sampler().boost_gain(device)):
+        adc = device.chip.adc
+        if setup.trips.boost_v is not None and adc and math.isnan(adc.boost_gain(device)):
             message = "the boost trip needs the divider's resistors in the board values"
             yield device, Problem("board", message, section="")
-        if setup.trips.current_a is not None and sampler and (guess := sampler().current_guess(device)):
+        if setup.trips.current_a is not None and adc and (guess := adc.current_guess(device)):
             yield device, Problem("board", f"the current trip rests on {guess}", warning=True, section="")
 
 
 def blind_trips(setup: Setup) -> list[str]:
     """A warning for each trip that no chip of the bench can ever fire."""
     chips, trips = [device.chip for device in setup.devices.values()], setup.trips
-    blind = dict.fromkeys(() if any(chip.sampler for chip in chips) else trips.measured, "has an ADC")
+    blind = dict.fromkeys(() if any(chip.adc for chip in chips) else trips.measured, "has an ADC")
     if trips.on_fault and not any(chip.readable for chip in chips):
         blind["on_fault"] = "can be read"
     return [f"trips.{name}: it can never fire, because no device here {lack}" for name, lack in blind.items()]

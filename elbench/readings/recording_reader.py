@@ -95,9 +95,9 @@ def _events_beside(path: Path) -> Iterator[Event]:
         text = read_text(beside, _MOST_BYTES_BESIDE) if (beside := saved_settings(path)) else ""
         with suppress(InputError):
             for name, device in loads(without_events(text)).devices.items():
-                if device.chip.sampler:
+                if device.chip.adc:
                     yield Event(
-                        -np.inf, "", Kind.DUTY, name, [d.duty for d in device.chip.sampler().drives(device)]
+                        -np.inf, "", Kind.DUTY, name, [d.duty for d in device.chip.adc.drives(device)]
                     )
         yield from read_events(text.splitlines())
 

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from elbench.chips import CHIPS
+from elbench.chips import CHIPS, DRIVERS
 from elbench.devices.driver.steps import Verify, Write
 from elbench.devices.setup import Setup
 from elbench.registers.scales import Magnitude
@@ -126,3 +126,14 @@ def test_a_low_reset_pin_silences_and_clears_the_model(chip, pin):
     rig.board.drive(pin, True)
     rig.clock.sleep(0.002)
     assert rig.raw([0x02], 1) == power_on != [0x05]
+
+
+def test_no_two_kinds_of_chip_share_an_address():
+    """A scan, All off and the imports all tell the kind from the address."""
+    addresses = [address for chip in CHIPS.values() for address in chip.addresses]
+    assert len(addresses) == len(set(addresses))
+
+
+@pytest.mark.parametrize("name", CHIPS)
+def test_a_chip_with_an_adc_has_a_sampler(name):
+    assert (CHIPS[name].adc is None) == (DRIVERS[name].sampler is None)

@@ -10,7 +10,8 @@ from PySide6.QtCore import QObject, Signal
 
 from elbench.bench.interlock.trips import TRIP
 from elbench.bench.monitor import METER
-from elbench.devices.driver.sampling import Drive, Sample
+from elbench.devices.driver.lamps import Drive
+from elbench.devices.driver.sampling import Sample
 from elbench.devices.fault_record import FaultRecord
 from elbench.errors import InputError
 from elbench.readings.events import Event, Kind
@@ -75,9 +76,7 @@ class Traces(QObject):
 
     @property
     def devices(self) -> list[str]:
-        sampled = [
-            name for name, device in self.session.document.setup.devices.items() if device.chip.sampler
-        ]
+        sampled = [name for name, device in self.session.document.setup.devices.items() if device.chip.adc]
         return sampled or [METER] * (self.meter_unit is not None)
 
     @property
@@ -89,10 +88,10 @@ class Traces(QObject):
 
     def drives(self, name: str) -> list[Drive]:
         state, filed = self.session.state(name), self.session.document.setup.devices.get(name)
-        if not (state and state.codes and filed and filed.chip.sampler):
+        if not (state and state.codes and filed and filed.chip.adc):
             return [Drive(math.nan, math.nan)] * 4
         if self._drives.get(name, (None,))[0] != (key := (state.codes, filed.board)):
-            self._drives[name] = (key, filed.chip.sampler().drives(filed.changed(state.codes)))
+            self._drives[name] = (key, filed.chip.adc.drives(filed.changed(state.codes)))
         return self._drives[name][1]
 
     def record(self, path: Path) -> None:

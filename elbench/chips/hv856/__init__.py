@@ -1,5 +1,6 @@
 """HV856: three EL lamps at 210 Vpp, on two pins, write-only."""
 
+from ...devices.chip_driver import ChipDriver
 from ...devices.driver.chip import BoardValue, Chip, PinRole, PinUse
 from ...registers.scales import Choice
 from . import driver, light, rules
@@ -42,8 +43,8 @@ CHIP = Chip(
     hazard="210 Vpp",
     lamps=light.lamps,
     dimmer=light.dimmer,
-    watcher=Hv856Watcher,
     model=lambda device, clock, seed: Hv856Model(
         clock, shifts_on_rise=device.board_value("latch") == TENTH_CLOCK
     ),
 )
+DRIVER = ChipDriver(CHIP, Hv856Watcher)

@@ -1,5 +1,6 @@
 """MAX14521E: four EL lamps, up to 300 Vpp."""
 
+from ...devices.chip_driver import ChipDriver
 from ...devices.driver.chip import IGNORE_ID, BoardValue, Chip, Identity, PinRole, PinUse
 from ...devices.driver.traffic import Pitfalls, Pointer
 from . import driver, light, rules
@@ -41,6 +42,6 @@ CHIP = Chip(
     hazard="300 Vpp",
     lamps=light.lamps,
     dimmer=light.dimmer,
-    watcher=Max14521eWatcher,
     model=lambda device, clock, seed: Max14521eModel(device.address, clock),
 )
+DRIVER = ChipDriver(CHIP, Max14521eWatcher)

@@ -1,6 +1,7 @@
 """MAX25014: four backlight strings, with an ADC."""
 
-from ...devices.driver.chip import IGNORE_ID, BoardValue, Chip, Identity, PinRole, PinUse, Strap
+from ...devices.chip_driver import ChipDriver
+from ...devices.driver.chip import IGNORE_ID, Adc, BoardValue, Chip, Identity, PinRole, PinUse, Strap
 from ...devices.driver.traffic import Pitfalls, Pointer
 from ...registers.units import OHM
 from . import devicetree, driver, light, rules
@@ -11,7 +12,7 @@ from .model import Max25014Model
 from .sampler import Max25014Sampler
 from .table import DIAG, OPEN, SHORTED_LED, SHORTGND, TABLE, TON_BYTES, TON_LSBS
 
-__all__ = ["BOARD_CHECK", "CHIP"]
+__all__ = ["BOARD_CHECK", "CHIP", "DRIVER"]
 CHIP = Chip(
     name="MAX25014",
     summary="Four backlight strings, with current and boost readback",
@@ -62,9 +63,9 @@ CHIP = Chip(
     dimmer=light.dimmer,
     pulses=light.pulses,
     low_bits_register=TON_LSBS,
-    watcher=Max25014Watcher,
-    sampler=Max25014Sampler,
+    adc=Adc(rules.drives, rules.boost_gain, rules.current_guess),
     model=lambda device, clock, seed: Max25014Model(
         device.address, clock, device.board_number("r_iref"), seed
     ),
 )
+DRIVER = ChipDriver(CHIP, Max25014Watcher, Max25014Sampler)

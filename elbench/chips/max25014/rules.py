@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from ...devices.driver.chip import Device, Problem
-from ...devices.driver.sampling import Drive
+from ...devices.driver.lamps import Drive
 from ...registers.scales import exceeds
 from .scales import FULL_ON, on_time
 from .table import CHANNELS
@@ -49,6 +49,13 @@ def drive(device: Device, channel: int) -> Drive:
     if codes["hdim"]:
         milliamps *= max(scale.duty(codes["ton1"]), device.value("hdim_thr") / 100)
     return Drive(milliamps, pulse_seconds(device, channel) / scale.period)
+
+
+def drives(device: Device) -> list[Drive]:
+    """Give what each string gets, which is nothing while the chip is disabled."""
+    if not device.codes["enable"]:
+        return [Drive(0.0, 0.0) for _ in CHANNELS]
+    return [drive(device, channel) for channel in CHANNELS]
 
 
 def low_dim_strings(device: Device) -> list[int]:

@@ -8,7 +8,7 @@ from ...adapters.clock import Clock
 from ...devices.driver.chip import Device
 from ...devices.driver.conversation import exchange, reading, writing
 from ...devices.driver.faults import Watcher
-from ...devices.driver.sampling import Drive, Sample, Sampler, gap
+from ...devices.driver.sampling import Sample, Sampler, gap
 from ...devices.driver.steps import Conversation, Pins, Plan, Wait, Write
 from ...errors import DeviceError
 from ...registers.table import Image
@@ -63,15 +63,6 @@ class Max25014Sampler(Sampler):
                 self._running.retimed = True
             elif self._running and isinstance(step, Write | Pins):
                 self._running.overtaken = True
-
-    def boost_gain(self, device: Device) -> float:
-        return rules.boost_gain(device)
-
-    def current_guess(self, device: Device) -> str:
-        return rules.current_guess(device)
-
-    def drives(self, device: Device) -> list[Drive]:
-        return [rules.drive(device, n) if device.codes["enable"] else Drive(0.0, 0.0) for n in CHANNELS]
 
     def sample(
         self, device: Device, watcher: Watcher, clock: Clock, more: bool

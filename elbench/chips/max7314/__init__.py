@@ -1,5 +1,6 @@
 """MAX7314: sixteen LED ports and O16."""
 
+from ...devices.chip_driver import ChipDriver
 from ...devices.driver.chip import Chip, PinRole, PinUse
 from ...devices.driver.traffic import Pointer
 from . import driver, light, limits, rules
@@ -30,6 +31,6 @@ CHIP = Chip(
     lamps=light.lamps,
     dimmer=light.dimmer,
     pulses=light.pulses,
-    watcher=Max7314Watcher,
     model=lambda device, clock, seed: Max7314Model(device.address, clock),
 )
+DRIVER = ChipDriver(CHIP, Max7314Watcher)

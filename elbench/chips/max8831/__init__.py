@@ -1,5 +1,6 @@
 """MAX8831: five LED strings on a boost converter."""
 
+from ...devices.chip_driver import ChipDriver
 from ...devices.driver.chip import IGNORE_ID, BoardValue, Chip, Identity
 from ...devices.driver.traffic import Pitfalls
 from ...registers.scales import FLAG
@@ -33,6 +34,6 @@ CHIP = Chip(
     straps=supplies.straps,
     lamps=light.lamps,
     dimmer=light.dimmer,
-    watcher=Max8831Watcher,
     model=lambda device, clock, seed: Max8831Model(device.address, clock),
 )
+DRIVER = ChipDriver(CHIP, Max8831Watcher)

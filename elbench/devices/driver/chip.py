@@ -18,10 +18,8 @@ if TYPE_CHECKING:
     from ...adapters.clock import Clock
     from ...adapters.sim import Model
     from .devicetree import Binding, Node
-    from .faults import Watcher
     from .figures import Figure
-    from .lamps import Dimmer, Lamp, Pulses
-    from .sampling import Sampler
+    from .lamps import Dimmer, Drive, Lamp, Pulses
     from .steps import Plan
 
 
@@ -109,6 +107,18 @@ class Strap:
     critical: bool = False
 
 
+@dataclass(frozen=True)
+class Adc:
+    """What the settings and the board say about a chip's readings: four currents and a boost voltage."""
+
+    #: Gives what the settings ask of each string.
+    drives: Callable[[Device], list[Drive]]
+    #: Gives the boost volts for each volt at the monitor pin; NaN where the divider is not known.
+    boost_gain: Callable[[Device], float]
+    #: Says what the milliamps rest on that the board values do not state, if anything.
+    current_guess: Callable[[Device], str]
+
+
 @dataclass(frozen=True, eq=False)
 class Chip:
     name: str
@@ -129,13 +139,12 @@ class Chip:
     lamps: Callable[[Device], Sequence[Lamp]]
     #: None for a setting that dims nothing. Raises BadValueError where it cannot do so safely.
     dimmer: Callable[[Device, str], Dimmer | None]
-    watcher: Callable[[], Watcher]
     model: Callable[[Device, Clock, int], Model]
     board: Sequence[BoardValue] = ()
     #: Limits on what is no single setting's highest value. `rules` enforces them.
     extra_limits: Sequence[BoardValue] = ()
     identity: Identity | None = None
-    sampler: Callable[[], Sampler] | None = None
+    adc: Adc | None = None
     figures: Callable[[Device], Sequence[Figure]] = lambda device: ()
     #: None where the light is not pulsed by the chip's own clock.
     pulses: Callable[[Device], Pulses | None] = lambda device: None

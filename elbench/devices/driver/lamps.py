@@ -16,6 +16,14 @@ class Lamp:
 
 
 @dataclass(frozen=True)
+class Drive:
+    """What the settings ask of a string. NaN where something outside them decides, such as a DIM pin."""
+
+    on_ma: float
+    duty: float
+
+
+@dataclass(frozen=True)
 class Dimmer:
     """How one setting dims its lamps."""
 

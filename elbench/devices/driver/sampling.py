@@ -25,14 +25,6 @@ class Sample:
     reading: float | None = None
 
 
-@dataclass(frozen=True)
-class Drive:
-    """What the settings ask of a string. NaN where something outside them decides, such as a DIM pin."""
-
-    on_ma: float
-    duty: float
-
-
 def gap(time_s: float, device: str, why: str) -> Sample:
     """A moment at which nothing was measured."""
     return Sample(time_s, device, (None,) * 4, None, None, (why,))
@@ -42,10 +34,6 @@ class Sampler(ABC):
     @abstractmethod
     def sending(self, plan: Plan) -> None:
         """The bench is about to run these steps, perhaps in the middle of a conversion."""
-
-    @abstractmethod
-    def drives(self, device: Device) -> list[Drive]:
-        """One for each string."""
 
     @abstractmethod
     def sample(
@@ -62,11 +50,3 @@ class Sampler(ABC):
 
         Current that flows becomes a fault. Gives why it could not be measured, if so.
         """
-
-    @abstractmethod
-    def boost_gain(self, device: Device) -> float:
-        """Boost volts for each volt at the monitor pin; NaN where the divider is not known."""
-
-    @abstractmethod
-    def current_guess(self, device: Device) -> str:
-        """What the milliamps rest on that the board values do not state, if anything."""
