@@ -2,11 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import Enum
+from enum import Enum, auto
 
 from ..devices.driver.faults import Fault
 from ..registers.table import Codes, Image
 from .interlock.permits import NO_PERMIT, Permit
+
+
+class OffOutcome(Enum):
+    """How much is known after an off that did not fail."""
+
+    CONFIRMED = auto()
+    #: It was sent to a chip that cannot be read.
+    WRITE_ONLY = auto()
+    #: The registers read back as off, but the ADC could not show that no current flows.
+    UNMEASURED = auto()
 
 
 class Lamps(Enum):

@@ -15,7 +15,7 @@ from ..devices.driver.steps import Conversation, Plan, registers_written
 from ..devices.judge import Found, as_held
 from ..errors import DeviceError, InputError
 from ..registers.table import Codes, Image
-from .device_state import DeviceState, Lamps
+from .device_state import DeviceState, Lamps, OffOutcome
 from .interlock.permits import NO_PERMIT, Permit
 
 _OFF_ATTEMPTS = 3
@@ -200,11 +200,8 @@ class Link:
                 "A fault or a reset undid it; check the chip's faults and its supply"
             )
 
-    def off(self) -> Conversation[str]:
-        """Starts from what is known, without waiting for a read. Raises DeviceError if it may be lit.
-
-        Gives why it cannot be confirmed, or nothing if it is.
-        """
+    def off(self) -> Conversation[OffOutcome]:
+        """Turn the chip off, without waiting for a read first. Raises DeviceError if it may be lit."""
         self._require_available()
         self._forget_what_was_lit()
         self._inspect_against = None
@@ -213,11 +210,11 @@ class Link:
         for attempt in range(_OFF_ATTEMPTS):
             try:
                 if (yield from self._try_off(self.codes or (self.device.codes if attempt else None))):
-                    doubt = yield from self._measure_darkness()
+                    outcome = yield from self._confirm_darkness()
                     self.off_owed = False
                     if not self._lost_settings:
                         self.asked = self.codes
-                    return doubt
+                    return outcome
             except DeviceError as error:
                 failure = str(error)
                 self.stale = self.stale if self.forced_on else failure
@@ -320,17 +317,17 @@ class Link:
         found = yield from self.read(identify=False)
         return bool(plan) and found is not None and not found.outputs_on
 
-    def _measure_darkness(self) -> Conversation[str]:
-        """Check with the ADC that no current flows. Gives why that is not known, or nothing."""
+    def _confirm_darkness(self) -> Conversation[OffOutcome]:
+        """Check with the ADC, where there is one, that no current flows."""
         if not self.device.chip.readable:
-            return "it cannot be read back"
+            return OffOutcome.WRITE_ONLY
         if self.sampler is None:
-            return ""
+            return OffOutcome.CONFIRMED
         assert self.held is not None
-        doubt = yield from self.sampler.look_for_current(self.held, self.watcher, self._clock)
+        dark = yield from self.sampler.confirm_no_current(self.held, self.watcher, self._clock)
         if fault := self.forced_on:
             raise DeviceError(f"{fault.meaning}. {fault.remedy}")
-        return doubt
+        return OffOutcome.CONFIRMED if dark else OffOutcome.UNMEASURED
 
     def _make_safe(self, before: Device | None) -> Conversation[str]:
         """After a failed write. A chip that is not exactly as it was is turned off. Says what was done."""

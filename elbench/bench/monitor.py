@@ -6,7 +6,7 @@ from dataclasses import replace
 from numbers import Real
 
 from ..devices.driver.chip import Device
-from ..devices.driver.sampling import Sample, gap
+from ..devices.driver.sampling import Sample, empty_sample
 from ..errors import BenchError, InputError, MeterError
 from ..meters.stream import MeterStream
 from .interlock.bus import Bus
@@ -14,8 +14,8 @@ from .interlock.lookout import Lookout
 
 _WATCH_SECONDS = 0.5
 _METER_LOOK_SECONDS = 0.01
-#: The device of a meter's rows on a bench that has no ADC, and the flag of a row whose meter failed.
-METER, METER_FAILED = "meter", "METER_FAILED"
+#: The device of a meter's rows on a bench that has no ADC.
+METER = "meter"
 
 
 def require_adc(devices: Iterable[Device]) -> None:
@@ -26,8 +26,9 @@ def require_adc(devices: Iterable[Device]) -> None:
 def metered(sample: Sample, meter: MeterStream | None) -> Sample:
     if meter is None:
         return sample
-    failed = meter.latest is None and bool(meter.error)
-    return replace(sample, reading=meter.latest, flags=sample.flags + (METER_FAILED,) * failed)
+    if meter.latest is None and meter.error:
+        return sample.with_status(replace(sample.status, meter_failed=True))
+    return replace(sample, reading=meter.latest)
 
 
 class Monitor:
@@ -77,7 +78,7 @@ class Monitor:
         while count < self._most_samples and bus.now() - start < self._most_seconds and not self.should_end():
             if self._meter.poll(bus.now()):
                 count += 1
-                yield replace(gap(bus.now() - start, METER, ""), flags=())
+                yield empty_sample(bus.now() - start, METER)
             self._pause(_METER_LOOK_SECONDS)
 
     def _from_adcs(self) -> Iterator[Sample]:

@@ -23,7 +23,7 @@ class Settling:
 
     def is_steady(self, sample: Sample) -> bool:
         """Take the next sample, and say whether BSTMON has stood still up to it."""
-        if sample.bstmon_v is None or "off" in sample.flags:
+        if sample.bstmon_v is None or sample.status.chip_off:
             self.restart()
             return False
         self._recent.append((sample.time_s, sample.bstmon_v))

@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..registers.scales import Magnitude, exceeds
 from ..registers.units import BadValueError, parse_quantity
 from .driver.chip import Device
+from .driver.sample_status import combined
 from .driver.sampling import Sample
 from .judge import judge_steps, warnings_of
 from .setup import Trips
@@ -125,5 +126,4 @@ def mean_of(samples: Sequence[Sample]) -> Sample:
         tuple(map(mean, zip(*(sample.currents_ma for sample in samples), strict=True))),
         mean([sample.bstmon_v for sample in samples]),
         mean([sample.vboost_v for sample in samples]),
-        tuple(dict.fromkeys(flag for sample in samples for flag in sample.flags)),
-    )
+    ).with_status(combined([sample.status for sample in samples]))

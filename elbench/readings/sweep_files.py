@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..chips import CHIPS
-from ..devices.driver.sampling import gap
+from ..devices.driver.sampling import empty_sample
 from ..devices.setup import Setup
 from ..devices.sweep_plan import Point, Sweep
 from ..errors import InputError
@@ -70,7 +70,7 @@ def header(sweep: Sweep, *, typed: bool) -> list[str]:
 
 
 def row(sweep: Sweep, point: Point, *, typed: bool) -> list[str]:
-    scale, mean = sweep.device.scale(sweep.setting), point.mean or gap(0, "", "")
+    scale, mean = sweep.device.scale(sweep.setting), point.mean or empty_sample(0, "")
     value = (
         f"{scale.value(point.code) * _unit(sweep)[1]:.7g}"
         if isinstance(scale, Magnitude)

@@ -6,7 +6,6 @@ There is no Qt here: the window collects what has happened on a timer.
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from threading import Event, Thread
 from typing import Any
@@ -17,7 +16,8 @@ from elbench.bench.fault_log import FaultLog
 from elbench.bench.interlock.off_report import OffReport
 from elbench.bench.interlock.permits import Halt, Permit, Permits
 from elbench.bench.monitor import METER, metered
-from elbench.devices.driver.sampling import Sample, gap
+from elbench.devices.driver.sample_status import Gap
+from elbench.devices.driver.sampling import Sample, empty_sample, gap
 from elbench.devices.setup import Setup
 from elbench.errors import AdapterError, ElbenchError, InputError, PreemptedError
 from elbench.meters.base import Meter
@@ -190,7 +190,7 @@ class Worker:
             self._next_look_around = now + _RETRY_SECONDS
             bench.read_unlisted()
         if self.meters.poll(now) and not bench.sampled_devices:
-            self.outbox.samples.append(metered(replace(gap(now, METER, ""), flags=()), self.meters.stream))
+            self.outbox.samples.append(metered(empty_sample(now, METER), self.meters.stream))
         due = [name for name in bench.sampled_devices if self._resting.get(name, 0.0) <= now]
         if not due or now < self._next_sample:
             longest = _METER_SECONDS if self.meters.stream else _WATCH_SECONDS
@@ -201,7 +201,7 @@ class Worker:
         for name in set(due) - {sample.device for sample in samples}:
             if bench.states[name].not_sampling:
                 self._resting[name] = bench.time_s + _RETRY_SECONDS
-                self.outbox.samples.append(gap(bench.time_s, name, "failed"))
+                self.outbox.samples.append(gap(bench.time_s, name, Gap.FAILED))
 
     def _pause(self, bench: Bench, seconds: float) -> None:
         """While a conversion runs the bus is free, so wishes and watching cost no samples."""
@@ -253,7 +253,7 @@ class Worker:
         if bench:
             self._closed_at = (bench.time_s, time.monotonic())
             self.outbox.samples.extend(
-                gap(bench.time_s, name, "disconnected") for name in bench.sampled_devices
+                gap(bench.time_s, name, Gap.DISCONNECTED) for name in bench.sampled_devices
             )
             bench.close()
             bench.end_faults()

@@ -8,6 +8,8 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from elbench.bench.monitor import METER as METER_DEVICE
+from elbench.devices.driver.sample_status import SampleStatus
+from elbench.devices.driver.sampling import STRINGS
 from elbench.readings.history import (
     AVERAGED,
     BSTMON,
@@ -206,7 +208,7 @@ class LivePlot(QWidget):
         values, reasons = [math.nan] * 5, [""] * 5
         if sample and state and not state.stale and not state.not_sampling:
             every = values_of(sample, [drive.duty for drive in self.traces.drives(trace.device)])
-            values, reasons = [every[column] for column in columns], _reasons(sample.flags)
+            values, reasons = [every[column] for column in columns], _reasons(sample.status)
         self.readouts.show_values(values, reasons, self._decimals)
         unit, reading = self.traces.meter_unit, sample.reading if sample else None
         self.reading.setText("" if unit is None else f"{'–' if reading is None else f'{reading:.5g}'} {unit}")
@@ -301,8 +303,8 @@ class LivePlot(QWidget):
         super().changeEvent(event)
 
 
-def _reasons(flags: tuple[str, ...]) -> list[str]:
-    strings = [
-        "low" if f"LoDIM{n}" in flags else "over" if f"IOUT{n}_OVER" in flags else "" for n in (1, 2, 3, 4)
-    ]
-    return [*strings, "over" if "BSTMON_OVER" in flags else ""]
+def _reasons(status: SampleStatus) -> list[str]:
+    """Give the word that stands in place of each string's current, and of BSTMON, where it is missing."""
+    words = dict.fromkeys(status.over_range, "over") | dict.fromkeys(status.low_dim, "low")
+    strings = [words.get(string, "") for string in range(1, STRINGS + 1)]
+    return [*strings, "over" if status.bstmon_over_range else ""]

@@ -6,10 +6,11 @@ from contextlib import contextmanager
 
 from ...devices.driver.steps import Conversation
 from ...errors import OverruledError
+from ..device_state import OffOutcome
 from ..link import Link
 from ..runner import Intent
 from .bus import Bus
-from .off_report import OffReport
+from .off_report import WHY_UNCONFIRMED, OffReport
 from .permits import Halt
 from .unlisted import Unlisted
 
@@ -74,16 +75,16 @@ class AllOff:
 
     def _send(self, names: Sequence[str]) -> OffReport:
         bus = self._bus
-        conversations: dict[str, Conversation[str | None]] = {
+        conversations: dict[str, Conversation[OffOutcome | None]] = {
             name: bus.links[name].off() for name in names or bus.links
         }
         if not names:
             self._search_owed = True  # stays set if Ctrl-C cuts this short
             conversations |= self._search(turn_off=True)
         self._retry_at = -math.inf
-        doubts, failures = bus.run(conversations, Intent.OFF)
-        confirmed = [name for name, doubt in doubts.items() if doubt == ""]
-        sent = {name: doubt for name, doubt in doubts.items() if doubt}
+        outcomes, failures = bus.run(conversations, Intent.OFF)
+        confirmed = [name for name, outcome in outcomes.items() if outcome is OffOutcome.CONFIRMED]
+        sent = {name: WHY_UNCONFIRMED[each] for name, each in outcomes.items() if each in WHY_UNCONFIRMED}
         if names:
             return OffReport(confirmed, sent, failures)
         self._search_owed = bool(self.unlisted.failure)
@@ -91,7 +92,7 @@ class AllOff:
             failures = {"the bus": f"it could not be searched for chips: {self.unlisted.failure}"}
         return OffReport(confirmed, sent, failures, list(self.unlisted.unknown.values()))
 
-    def _search(self, *, turn_off: bool) -> dict[str, Conversation[str | None]]:
+    def _search(self, *, turn_off: bool) -> dict[str, Conversation[OffOutcome | None]]:
         listed = {link.device.address for link in self._bus.links.values()}
         visits = self.unlisted.search(self._bus.runner.adapter, listed, turn_off=turn_off)
         return {_unlisted_name(place): visit for place, visit in visits.items()}

@@ -13,7 +13,6 @@ from ..settling import Settling
 from .all_off import AllOff
 from .bus import Bus, Outcome
 from .trip_guard import TripGuard, TripState
-from .trips import TRIP
 
 T = TypeVar("T")
 _LOOK_SECONDS = 0.1
@@ -90,7 +89,7 @@ class Lookout:
         finally:
             self._act(samples)
         if self._trip_guard.state is TripState.TRIPPED:
-            samples = [replace(each, flags=(*each.flags, TRIP)) for each in samples]
+            samples = [each.with_status(replace(each.status, tripped=True)) for each in samples]
         for sample in samples:
             self.listeners.on_sample(sample)
         self.listeners.on_idle()

@@ -4,6 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ...errors import BenchError
+from ..device_state import OffOutcome
+
+WHY_UNCONFIRMED = {
+    OffOutcome.WRITE_ONLY: "it cannot be read back",
+    OffOutcome.UNMEASURED: "ENA reads 0, but no current could be measured, so FSEN could still light it",
+}
 
 
 def cut_the_power(devices: Iterable[str]) -> str:

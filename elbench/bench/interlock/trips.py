@@ -27,13 +27,13 @@ def tripped_by(sample: Sample, trips: Trips) -> Fault | None:
     if trips.current_a is not None:
         limit_ma = trips.current_a * 1e3
         for n, current in enumerate(sample.currents_ma, start=1):
-            if f"IOUT{n}_OVER" in sample.flags:
+            if n in sample.status.over_range:
                 return trip_fault(f"string {n} was past the ADC's full scale", n)
             if current is not None and current > limit_ma:
                 return trip_fault(f"string {n} drew {current:.1f} mA, above {limit_ma:g} mA", n)
     # The output capacitor of a converter that is off stays charged for a while.
-    if trips.boost_v is not None and "off" not in sample.flags:
-        if "BSTMON_OVER" in sample.flags:
+    if trips.boost_v is not None and not sample.status.chip_off:
+        if sample.status.bstmon_over_range:
             return trip_fault("the boost voltage was past the ADC's full scale")
         if sample.vboost_v is not None and sample.vboost_v > trips.boost_v:
             return trip_fault(f"the boost output was at {sample.vboost_v:.1f} V, above {trips.boost_v:g} V")
@@ -58,7 +58,8 @@ def blind_fault(link: Link, trips: Trips) -> Fault | None:
 
 
 def unmeasured_strings(sample: Sample, trips: Trips) -> Iterator[str]:
-    """A warning for each string of the sample that the current trip could not see."""
-    for flag in sample.flags if trips.current_a is not None and "off" not in sample.flags else ():
-        if flag.startswith("LoDIM"):
-            yield f"{sample.device}: the current trip cannot see string {flag[-1]}, which is in low-dim mode"
+    """Give a warning for each string of the sample that the current trip could not see."""
+    if trips.current_a is None or sample.status.chip_off:
+        return
+    for string in sample.status.low_dim:
+        yield f"{sample.device}: the current trip cannot see string {string}, which is in low-dim mode"

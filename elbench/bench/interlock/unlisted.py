@@ -7,6 +7,7 @@ from ...chips import CHIPS
 from ...devices.driver.chip import Device
 from ...devices.driver.conversation import reading
 from ...devices.driver.steps import Conversation
+from ..device_state import OffOutcome
 from ..link import Link
 
 
@@ -24,7 +25,7 @@ class Unlisted:
 
     def search(
         self, adapter: Adapter, listed: Collection[int | None], *, turn_off: bool
-    ) -> dict[str, Conversation[str | None]]:
+    ) -> dict[str, Conversation[OffOutcome | None]]:
         """Each conversation gives None where there is no such chip, and otherwise what `Link.off` does."""
         self.unknown, self.failure = {}, ""
         return {
@@ -35,7 +36,7 @@ class Unlisted:
             for device in [Device(f"{chip.name} at 0x{address:02X}", chip, address, chip.table.power_on)]
         }
 
-    def _visit(self, device: Device, adapter: Adapter, turn_off: bool) -> Conversation[str | None]:
+    def _visit(self, device: Device, adapter: Adapter, turn_off: bool) -> Conversation[OffOutcome | None]:
         if device.name not in self.links:
             if not (yield from self._identify(device, adapter)):
                 return None

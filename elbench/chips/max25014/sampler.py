@@ -8,7 +8,8 @@ from ...adapters.clock import Clock
 from ...devices.driver.chip import Device
 from ...devices.driver.conversation import exchange, reading, writing
 from ...devices.driver.faults import Watcher
-from ...devices.driver.sampling import Sample, Sampler, gap
+from ...devices.driver.sample_status import Gap, SampleStatus
+from ...devices.driver.sampling import Sample, Sampler, empty_sample, gap
 from ...devices.driver.steps import Conversation, Pins, Plan, Wait, Write
 from ...errors import DeviceError
 from ...registers.table import Image
@@ -29,7 +30,6 @@ _FULL_SCALE = 0xFF
 _FLOWING_MA = 10
 # Soft start's fixed part takes 56 ms at most. After it BSTMON rises until the strings conduct (Equation 3).
 _SOFT_START_SECONDS, _MOST_LOOKS = 0.075, 12
-_UNMEASURED = "ENA reads 0, but no current could be measured, so FSEN could still light it"
 # Only what is read after CONVERT has cleared belongs to this conversion, so ISET comes first. It comes
 # last too, as the fresh read that the next conversion's write is built from.
 _RESULTS = (ISET, BSTMON, *IOUTS, ISET)
@@ -83,16 +83,16 @@ class Max25014Sampler(Sampler):
         if status & CONVERT:
             if conversion.control & ENA:
                 raise DeviceError(_never_ends(conversion.mode))
-            return gap(conversion.started, device.name, "off")
+            return empty_sample(conversion.started, device.name).with_status(SampleStatus(chip_off=True))
         if not status == last == conversion.control:  # a reset in between leaves zeros that nobody measured
-            return gap(conversion.started, device.name, "interrupted")
+            return gap(conversion.started, device.name, Gap.INTERRUPTED)
         results = dict(zip((BSTMON, *IOUTS), values, strict=True))
         sample = self._decode(device, watcher, results, conversion)
         if more:
             self._running = yield from self._start(device, watcher, clock, last)
         return sample
 
-    def look_for_current(self, device: Device, watcher: Watcher, clock: Clock) -> Conversation[str]:
+    def confirm_no_current(self, device: Device, watcher: Watcher, clock: Clock) -> Conversation[bool]:
         """FSEN may only just have started the converter, so it looks again until BSTMON stops rising."""
         assert isinstance(watcher, Max25014Watcher)
         before: tuple[float, int] | None = None
@@ -100,19 +100,19 @@ class Max25014Sampler(Sampler):
             sample = yield from self.sample(device, watcher, clock, more=False)
             if FSEN in watcher.active:
                 break
-            if sample is None or "off" not in sample.flags:
+            if sample is None or not sample.status.chip_off:
                 raise DeviceError("its settings changed while its current was being measured")
             if sample.bstmon_v is None:
-                return _UNMEASURED
+                return False
             if (
                 before
                 and sample.bstmon_v < before[0] + 2.5 * BSTMON_STEP_VOLTS
                 and watcher.resets == before[1]
             ):
-                return "" if any(current is not None for current in sample.currents_ma) else _UNMEASURED
+                return any(current is not None for current in sample.currents_ma)
             before = (sample.bstmon_v, watcher.resets)
             yield Wait(_SOFT_START_SECONDS)
-        return _UNMEASURED
+        return False
 
     def _read(self, device: Device, clock: Clock, registers: Sequence[int]) -> Conversation[list[int]]:
         self._read_at = clock.now()
@@ -158,22 +158,28 @@ class Max25014Sampler(Sampler):
         step = adc_step_ma(device.board_number("r_iref"))
         flowing = [n for n, at in zip(CHANNELS, IOUTS, strict=True) if results[at] * step > _FLOWING_MA]
         watcher.measured(forced_on=bool(flowing) and not conversion.control & ENA)
-        flags = sorted(fault.name for fault in watcher.active)
+        low_dim_strings = []
+        over_range_strings = []
         currents: list[float | None] = []
         for n, register in zip(CHANNELS, IOUTS, strict=True):
             # What is not measured reads 0, so a current counts whatever the settings say of its string.
             unused = n not in flowing and (device.codes[f"dis{n}"] or watcher.registers[OPEN] >> n - 1 & 1)
             low_dim = n not in flowing and conversion.mode >> n + 3 & 1
             over = results[register] == _FULL_SCALE
-            if not unused and (low_dim or over):
-                flags.append(f"LoDIM{n}" if low_dim else f"IOUT{n}_OVER")
+            if low_dim and not unused:
+                low_dim_strings.append(n)
+            elif over and not unused:
+                over_range_strings.append(n)
             doubtful = conversion.retimed and not results[register]
             currents.append(None if unused or low_dim or over or doubtful else results[register] * step)
         bstmon = None if results[BSTMON] == _FULL_SCALE else results[BSTMON] * BSTMON_STEP_VOLTS
-        if bstmon is None:
-            flags.append("BSTMON_OVER")
-        if not conversion.control & ENA and not flowing:
-            flags.append("off")
+        status = SampleStatus(
+            faults=tuple(sorted(fault.name for fault in watcher.active)),
+            low_dim=tuple(low_dim_strings),
+            over_range=tuple(over_range_strings),
+            bstmon_over_range=bstmon is None,
+            chip_off=not conversion.control & ENA and not flowing,
+        )
         gain = rules.boost_gain(device)
         return Sample(
             conversion.started,
@@ -181,8 +187,7 @@ class Max25014Sampler(Sampler):
             tuple(currents),
             bstmon,
             None if bstmon is None or math.isnan(gain) else bstmon * gain,
-            tuple(flags),
-        )
+        ).with_status(status)
 
 
 def _never_ends(mode: int) -> str:

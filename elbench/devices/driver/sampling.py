@@ -1,12 +1,18 @@
 """Measurements from a chip that has an ADC."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from ...adapters.clock import Clock
 from .chip import Device
 from .faults import Watcher
+from .sample_status import Gap, SampleStatus
 from .steps import Conversation, Plan
+
+#: Rows, recordings and plots have a place for this many currents.
+STRINGS = 4
 
 
 @dataclass(frozen=True)
@@ -23,11 +29,21 @@ class Sample:
     flags: tuple[str, ...] = ()
     #: A meter's newest reading, where one is in use.
     reading: float | None = None
+    #: What `flags` says, for elbench's own code. `with_status` keeps the two in step.
+    status: SampleStatus = field(default=SampleStatus(), compare=False, repr=False)
+
+    def with_status(self, status: SampleStatus) -> Sample:
+        return replace(self, status=status, flags=status.flags)
 
 
-def gap(time_s: float, device: str, why: str) -> Sample:
-    """A moment at which nothing was measured."""
-    return Sample(time_s, device, (None,) * 4, None, None, (why,))
+def empty_sample(time_s: float, device: str) -> Sample:
+    """Give a sample with no values, such as the row of a meter's reading on a bench without an ADC."""
+    return Sample(time_s, device, (None,) * STRINGS, None, None)
+
+
+def gap(time_s: float, device: str, why: Gap) -> Sample:
+    """Give a sample that marks a moment at which nothing could be measured."""
+    return empty_sample(time_s, device).with_status(SampleStatus(gaps=(why,)))
 
 
 class Sampler(ABC):
@@ -45,8 +61,8 @@ class Sampler(ABC):
         """
 
     @abstractmethod
-    def look_for_current(self, device: Device, watcher: Watcher, clock: Clock) -> Conversation[str]:
-        """With the settings off.
+    def confirm_no_current(self, device: Device, watcher: Watcher, clock: Clock) -> Conversation[bool]:
+        """Say whether the ADC shows that no current flows, on a chip whose settings are off.
 
-        Current that flows becomes a fault. Gives why it could not be measured, if so.
+        False means that it could not be measured, or that current flows, which the watcher has as a fault.
         """

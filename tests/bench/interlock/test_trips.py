@@ -5,6 +5,7 @@ import pytest
 from elbench.bench.interlock.trips import blind_fault, tripped_by, unmeasured_strings
 from elbench.bench.link import Link
 from elbench.devices.driver.faults import Fault
+from elbench.devices.driver.sample_status import SampleStatus
 from elbench.devices.driver.sampling import Sample
 from elbench.devices.setup import Trips
 from support.small_rig import SmallRig, devices
@@ -13,8 +14,8 @@ CURRENT, BOOST = Trips(current_a=0.09), Trips(boost_v=30)
 EVERY_TRIP = Trips(current_a=0.09, boost_v=30, on_fault=True)
 
 
-def sample(currents=(80, 80, 80, None), volts=28, flags=()):
-    return Sample(0.0, "backlight", currents, None, volts, flags)
+def sample(currents=(80, 80, 80, None), volts=28, **status):
+    return Sample(0.0, "backlight", currents, None, volts).with_status(SampleStatus(**status))
 
 
 class TestCurrent:
@@ -32,15 +33,15 @@ class TestCurrent:
         assert tripped_by(sample((90, 90, 90, 90)), CURRENT) is None
 
     def test_a_reading_past_full_scale_is_too_high(self):
-        fault = tripped_by(sample(flags=("IOUT4_OVER",)), CURRENT)
+        fault = tripped_by(sample(over_range=(4,)), CURRENT)
         assert fault.meaning == "Tripped: string 4 was past the ADC's full scale"
         assert fault.channel == 4
 
     def test_it_counts_although_the_settings_say_off(self):
-        assert tripped_by(sample((100, 0, 0, 0), flags=("off",)), CURRENT)
+        assert tripped_by(sample((100, 0, 0, 0), chip_off=True), CURRENT)
 
     def test_it_does_not_count_without_its_trip(self):
-        assert tripped_by(sample((120, None, 0, 0), flags=("IOUT2_OVER",)), BOOST) is None
+        assert tripped_by(sample((120, None, 0, 0), over_range=(2,)), BOOST) is None
 
 
 class TestBoost:
@@ -54,11 +55,11 @@ class TestBoost:
         assert tripped_by(sample(volts=volts), BOOST) is None
 
     def test_a_reading_past_full_scale_is_too_high(self):
-        fault = tripped_by(sample(volts=None, flags=("BSTMON_OVER",)), BOOST)
+        fault = tripped_by(sample(volts=None, bstmon_over_range=True), BOOST)
         assert fault.meaning == "Tripped: the boost voltage was past the ADC's full scale"
 
     def test_the_charge_left_on_a_converter_that_is_off_does_not_trip(self):
-        assert tripped_by(sample(volts=35, flags=("off",)), BOOST) is None
+        assert tripped_by(sample(volts=35, chip_off=True), BOOST) is None
 
     def test_it_does_not_count_without_its_trip(self):
         assert tripped_by(sample(volts=35), CURRENT) is None
@@ -101,13 +102,13 @@ class TestBlindness:
 
 class TestLowDim:
     def test_each_string_in_low_dim_mode_is_warned_of(self):
-        assert list(unmeasured_strings(sample(flags=("OTW", "LoDIM2", "LoDIM4")), CURRENT)) == [
+        assert list(unmeasured_strings(sample(faults=("OTW",), low_dim=(2, 4)), CURRENT)) == [
             "backlight: the current trip cannot see string 2, which is in low-dim mode",
             "backlight: the current trip cannot see string 4, which is in low-dim mode",
         ]
 
     def test_not_while_the_chip_is_off(self):
-        assert list(unmeasured_strings(sample(flags=("LoDIM2", "off")), CURRENT)) == []
+        assert list(unmeasured_strings(sample(low_dim=(2,), chip_off=True), CURRENT)) == []
 
     def test_not_without_a_current_trip(self):
-        assert list(unmeasured_strings(sample(flags=("LoDIM2",)), BOOST)) == []
+        assert list(unmeasured_strings(sample(low_dim=(2,)), BOOST)) == []

@@ -8,6 +8,7 @@ from unittest import mock
 from elbench.adapters.sim import Model, SimBoard
 from elbench.bench.bench import Bench
 from elbench.bench.calibration import Calibration
+from elbench.bench.device_state import OffOutcome
 from elbench.bench.fault_log import FaultLog
 from elbench.bench.link import Link
 from elbench.bench.player import Player
@@ -293,13 +294,13 @@ class Hooks(Referee):
             try:
                 if at:
                     self.halt(self._all_models_of(link), at)
-                doubt = yield from real(link)
+                outcome = yield from real(link)
             finally:
                 actor.turning_off.discard(name)
             for model in self._models(bench, [name]):
-                if doubt == "" or model.address is None:
+                if outcome is OffOutcome.CONFIRMED or model.address is None:
                     self.reported_off(model, name)
-            return doubt
+            return outcome
 
         @self._around(Bench, "reconnect")
         def reconnect(real, bench, *arguments):
