@@ -18,7 +18,8 @@ def main() -> int:
     print(f"To repeat this run: --times {options.times} --seed {options.seed}", flush=True)
     variables = {"ELBENCH_WALK_TIMES": str(options.times), "ELBENCH_WALK_SEED": str(options.seed)}
     no_time_limit = ["--timeout", "0", "-o", "faulthandler_timeout=0"]
-    command = [sys.executable, "-m", "pytest", "-q", "-n", "auto", "-m", "walk", *no_time_limit, *others]
+    pytest = [sys.executable, "-m", "pytest", "-q", "-n", "auto", "--show-capture=no"]
+    command = [*pytest, "-m", "walk", *no_time_limit, *others]
     return subprocess.run(command, env=os.environ | variables).returncode
 
 

@@ -131,6 +131,8 @@ class Hooks(Referee):
                 self.changed(actor, model, before, by_status_read=not arguments)
                 if undervoltage and not model.registers[0x1F] & 0x10:
                     self.cleared_undervoltage(actor, model)
+            elif arguments:
+                self.written_to(model)
             return result
 
         @self._around(RegisterModel, "write")

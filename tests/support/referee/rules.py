@@ -136,6 +136,12 @@ class Referee:
                 if not left and not failed:
                     self.violations.append(message)
 
+    def written_to(self, model):
+        """Take a write that leaves the outputs off for their undoing, even if the chip was quicker."""
+        history = self.histories[model]
+        if history.to_undo and not history.to_undo[1] & drive_of(model).on:
+            history.to_undo = None
+
     def changed(self, actor, model, before, *, by_status_read=False):
         """Judge one write, which has just changed the model's settings."""
         history, after, step = self.histories[model], drive_of(model), actor.step
@@ -144,8 +150,7 @@ class Referee:
         for output in history.written.on - before.on:
             history.dropped_at[output] = max(history.injected_at, history.turned_on_at.get(output, 0))
         history.written = after
-        if history.to_undo and not history.to_undo[1] & after.on:
-            history.to_undo = None
+        self.written_to(model)
         if actor.ask and not by_status_read and name not in actor.turning_off and device:
             actor.ask.wrote = actor.ask.wrote or name
         turned_on = after.on - before.on
