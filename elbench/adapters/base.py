@@ -13,7 +13,10 @@ SPEEDS_HZ = (100_000, 400_000)
 
 @dataclass(frozen=True)
 class Transfer:
-    """START, `write`, then a repeated START and `read` bytes, STOP. With neither, only the address."""
+    """One I2C transfer: START, `write`, then a repeated START and `read` bytes, STOP.
+
+    With nothing to write or read, only the address is sent.
+    """
 
     address: int
     write: bytes = b""
@@ -26,13 +29,13 @@ class SetPin:
 
     pin: str
     level: bool | None
-    #: The level is a setting, which the next connection has to put back.
+    #: Whether the level is a setting, which the next connection has to put back.
     lasting: bool = False
 
 
 @dataclass(frozen=True)
 class GetPin:
-    """The reply's data is one byte, 0 or 1."""
+    """Read a pin's level. The reply's data is one byte, 0 or 1."""
 
     pin: str
 
@@ -41,16 +44,21 @@ Operation = Transfer | SetPin | GetPin
 
 
 def writes(operation: Operation) -> bool:
-    """Setting a chip's register pointer, as every read does, is no write."""
+    """Say whether the operation writes to a register or sets a pin.
+
+    Setting a chip's register pointer, as every read does, is no write.
+    """
     return isinstance(operation, SetPin) or (isinstance(operation, Transfer) and len(operation.write) > 1)
 
 
 @dataclass(frozen=True)
 class Reply:
+    """The result of one operation: its data, or why it failed."""
+
     data: bytes = b""
     #: Why the operation failed; empty when it worked.
     error: str = ""
-    #: The failure may only mean that no chip has this address.
+    #: Whether the failure may only mean that no chip has this address.
     unanswered: bool = False
 
 
@@ -70,44 +78,52 @@ class BusLines:
 
 
 class PinMemory:
-    """The levels that an adapter was left with. This one remembers none."""
+    """Remembers the pin levels that an adapter was left with. This base class remembers none."""
 
     def recall(self, adapter: str) -> Mapping[str, bool]:
-        """Called once, with a name that a replug changes where the driver shows one."""
+        """Return the levels that this adapter was left with.
+
+        It is called once. The name `adapter` changes at a replug, where the driver shows one.
+        """
         return {}
 
     def note(self, changes: Sequence[SetPin]) -> None:
-        """These have just been made."""
+        """Remember the pin changes that have just been made."""
 
 
 class SharedBus(ABC):
     """How the elbench processes on one bus take turns, and tell each other of an off."""
 
     @abstractmethod
-    def try_lock(self) -> bool: ...
+    def try_lock(self) -> bool:
+        """Take the bus lock without waiting, and say whether this process now holds it."""
 
     @abstractmethod
-    def unlock(self) -> None: ...
+    def unlock(self) -> None:
+        """Release the bus lock, if this process holds it."""
 
     @abstractmethod
-    def announce_off(self) -> None: ...
+    def announce_off(self) -> None:
+        """Tell the other processes on the bus of an All off."""
 
     @abstractmethod
     def take_off_announcement(self) -> bool:
-        """Whether another process has announced an off since the last call."""
+        """Say whether another process has announced an off since the last call."""
 
     @abstractmethod
     def off_announced_since(self, wall_time_ns: int) -> bool:
-        """Whether an off was announced after that moment, which may lie before this adapter was opened."""
+        """Say whether an off was announced after that moment, which may precede this adapter's opening."""
 
 
 class Adapter(ABC):
-    #: For people: "FT232H at ftdi://ftdi:232h/1".
+    """A connection to a board, which runs batches of I2C transfers and pin operations."""
+
+    #: The adapter's name in messages: "FT232H at ftdi://ftdi:232h/1".
     description: str
     simulated = False
     pins: frozenset[str] = frozenset()
     clock = Clock()
-    #: None where only one process can have the adapter open.
+    #: The link to other processes on the bus. None where only one process can have the adapter open.
     shared: SharedBus | None = None
 
     @abstractmethod
@@ -119,13 +135,14 @@ class Adapter(ABC):
         """Let go of the adapter, and leave its pins as they are."""
 
     def probe_lines(self) -> BusLines | None:
-        """Without a START on the bus. None where the adapter cannot tell."""
+        """Measure SCL and SDA, without a START on the bus. Return None where the adapter cannot tell."""
         return None
 
     def why_unusable(self, address: int | None, pins: Mapping[str, str]) -> str | None:
-        """Why a device at `address` that needs `pins` (role to pin) cannot work here, if so."""
+        """Return why a device at `address` that needs `pins` (role to pin) cannot work here, or None."""
         missing = [f"{pin} for {role.upper()}" for role, pin in pins.items() if pin not in self.pins]
         if not missing:
             return None
-        offer = f"only {', '.join(pin for pin in PIN_BITS if pin in self.pins)}" if self.pins else "no pins"
+        available = ", ".join(pin for pin in PIN_BITS if pin in self.pins)
+        offer = f"only {available}" if self.pins else "no pins"
         return f"needs pin {' and '.join(missing)}, and {self.description} has {offer}"

@@ -4,10 +4,17 @@ import sys
 import time
 from threading import Event
 
+_WAKE_POLL_SECONDS = 0.001
+
 
 class Clock:
+    """The real clock, which a simulation replaces with its own."""
+
     def now(self) -> float:
-        """Seconds, which go on counting while the computer sleeps: the lamps do not sleep with it."""
+        """Return the time in seconds.
+
+        It goes on counting while the computer sleeps, because the lamps do not sleep with it.
+        """
         if sys.platform == "linux":
             return time.clock_gettime(time.CLOCK_BOOTTIME)
         if sys.platform == "darwin":
@@ -15,8 +22,13 @@ class Clock:
         return time.perf_counter()
 
     def sleep(self, seconds: float, wake: Event | None = None) -> None:
-        """Wait, but no longer than until `wake` is set."""
+        """Wait `seconds`, or until `wake` is set if that is sooner."""
         end = self.now() + seconds
         # Event.wait is only good to 15 ms on Windows; time.sleep is precise everywhere.
-        while (left := end - self.now()) > 0 and not (wake and wake.is_set()):
-            time.sleep(min(left, 0.001 if wake else left))
+        while (left := end - self.now()) > 0:
+            if wake is None:
+                time.sleep(left)
+            elif wake.is_set():
+                return
+            else:
+                time.sleep(min(left, _WAKE_POLL_SECONDS))

@@ -18,17 +18,22 @@ _OPEN_CURES = {
     errno.ENOTTY: "It is not an I2C bus",
 }
 OWNED = "a kernel driver owns this address. Unbind the driver, or use --force to write behind its back"
-_HELD = "Check the pull-ups, and that SCL and SDA are not held low"
+_WIRING_HINT = "Check the pull-ups, and that SCL and SDA are not held low"
 _FAILURES = dict.fromkeys(_NACK_ERRNOS, NACK) | {
     errno.ETIMEDOUT: Reply(
-        error=f"no answer (a time-out, which is a CP2112's NACK). Check the supply and the address. {_HELD}",
+        error=(
+            "no answer (a time-out, which is a CP2112's NACK). Check the supply and the address. "
+            f"{_WIRING_HINT}"
+        ),
         unanswered=True,
     ),
-    errno.EBUSY: Reply(error=f"the bus is busy: another master or the firmware is using it. {_HELD}"),
+    errno.EBUSY: Reply(error=f"the bus is busy: another master or the firmware is using it. {_WIRING_HINT}"),
 }
 
 
 class LinuxAdapter(Adapter):
+    """An adapter on a /dev/i2c-N bus. It has no pins."""
+
     def __init__(self, path: str, *, force: bool = False) -> None:
         self.description = path
         self._force = force
@@ -39,7 +44,7 @@ class LinuxAdapter(Adapter):
             self._bus.close()
             cure = _OPEN_CURES.get(error.errno or 0, "")
             raise AdapterError(f"cannot open {path}: {error.strerror}. {cure}".strip()) from error
-        if not self._can(I2cFunc.I2C) and not self._can(I2cFunc.SMBUS_BYTE_DATA):
+        if not self._supports(I2cFunc.I2C) and not self._supports(I2cFunc.SMBUS_BYTE_DATA):
             self._bus.close()
             raise AdapterError(f"{path} can do neither plain I2C nor SMBus byte transfers. Use another bus")
         assert self._bus.fd is not None
@@ -47,12 +52,13 @@ class LinuxAdapter(Adapter):
 
     def run(self, batch: Sequence[Operation]) -> list[Reply]:
         # One call for each transfer: a longer message list has no STOPs, and hides which part was NACKed.
-        return [
-            self._run_one(operation)
-            if isinstance(operation, Transfer)
-            else Reply(error=f"{self.description} has no pins")
-            for operation in batch
-        ]
+        replies = []
+        for operation in batch:
+            if isinstance(operation, Transfer):
+                replies.append(self._run_one(operation))
+            else:
+                replies.append(Reply(error=f"{self.description} has no pins"))
+        return replies
 
     def close(self) -> None:
         self.shared = None
@@ -66,11 +72,11 @@ class LinuxAdapter(Adapter):
             return OWNED if error.errno == errno.EBUSY else f"{self.description}: {error.strerror}"
         return super().why_unusable(address, pins)
 
-    def _can(self, function: I2cFunc) -> bool:
+    def _supports(self, function: I2cFunc) -> bool:
         return self._bus.funcs & function == function
 
     def _claim(self, address: int) -> None:
-        """Fails with EBUSY where a driver is bound, a check that I2C_RDWR would skip."""
+        """Select the address, which fails with EBUSY where a driver is bound. I2C_RDWR skips that check."""
         request = smbus2.I2C_SLAVE_FORCE if self._force else smbus2.I2C_SLAVE
         smbus2.ioctl(self._bus.fd, request, address)  # type: ignore[attr-defined]
         self._bus.address = None  # smbus2 must not trust the address that it last set
@@ -89,12 +95,15 @@ class LinuxAdapter(Adapter):
                 return Reply(error=OWNED)
             if error.errno in _GONE_ERRNOS:
                 raise AdapterLostError(f"{self.description} is gone. Plug its adapter in again") from error
-            return _FAILURES.get(error.errno or 0, Reply(error=f"{error.strerror}. {_HELD}"))
+            return _FAILURES.get(error.errno or 0, Reply(error=f"{error.strerror}. {_WIRING_HINT}"))
 
     def _probe(self, address: int) -> None:
-        """A bus with no zero-length write has to read, from wherever the chip's pointer is."""
+        """Send only the address, to see whether a chip answers. Raises OSError if none does.
+
+        A bus with no zero-length write has to read a byte instead, from wherever the chip's pointer is.
+        """
         try:
-            if self._can(I2cFunc.SMBUS_QUICK):
+            if self._supports(I2cFunc.SMBUS_QUICK):
                 self._bus.write_quick(address)
                 return
         except OSError as error:
@@ -103,15 +112,17 @@ class LinuxAdapter(Adapter):
         self._transfer(Transfer(address, read=1))
 
     def _transfer(self, transfer: Transfer) -> bytes:
-        return self._plain(transfer) if self._can(I2cFunc.I2C) else self._smbus(transfer)
+        if self._supports(I2cFunc.I2C):
+            return self._i2c_transfer(transfer)
+        return self._smbus_transfer(transfer)
 
-    def _plain(self, transfer: Transfer) -> bytes:
+    def _i2c_transfer(self, transfer: Transfer) -> bytes:
         writes = [i2c_msg.write(transfer.address, transfer.write)] if transfer.write else []
         reads = [i2c_msg.read(transfer.address, transfer.read)] if transfer.read else []
         self._bus.i2c_rdwr(*writes, *reads)
         return b"".join(map(bytes, reads))
 
-    def _smbus(self, transfer: Transfer) -> bytes:
+    def _smbus_transfer(self, transfer: Transfer) -> bytes:
         match list(transfer.write), transfer.read:
             case [register, value], 0:
                 self._bus.write_byte_data(transfer.address, register, value)
