@@ -15,7 +15,7 @@ class Model(ABC):
 
     #: The faults that `inject` takes, each with its number of channels (0 for the whole chip).
     injectable: ClassVar[Mapping[str, int]] = {}
-    #: While set, the chip does not acknowledge its address.
+    #: Whether the chip has stopped acknowledging its address.
     silent: bool
 
     def __init__(self, address: int | None, clock: Clock) -> None:
@@ -33,17 +33,17 @@ class Model(ABC):
 
     @abstractmethod
     def lit(self) -> set[str]:
-        """The outputs that are driven now, or are on their way up."""
+        """Return the outputs that are driven now, or are on their way up."""
 
     @abstractmethod
     def glow(self) -> dict[str, float]:
-        """Each lamp's luminance now, in cd/m².
+        """Return each lamp's luminance now, in cd/m².
 
-        The lamps are made up, and not linear, as real ones are not.
+        The lamps are made up. Like real ones, they are not linear.
         """
 
     def amperes(self) -> dict[str, float]:
-        """Each output's average current, where it is modelled."""
+        """Return each output's average current, where it is modelled."""
         return {}
 
     def inject(self, fault: str, channel: int = 0) -> None:
@@ -51,10 +51,10 @@ class Model(ABC):
         channels = self.injectable.get(fault)
         if channels is None:
             raise InputError(f"cannot inject {fault!r}; choose from {', '.join(self.injectable) or 'none'}")
-        if channel not in (range(1, channels + 1) if channels else [0]):
-            raise InputError(
-                f"{fault} takes {f'a channel from 1 to {channels}' if channels else 'no channel'}"
-            )
+        if channels == 0 and channel != 0:
+            raise InputError(f"{fault} takes no channel")
+        if channels > 0 and channel not in range(1, channels + 1):
+            raise InputError(f"{fault} takes a channel from 1 to {channels}")
         self.advance()
         self.defects.add((fault, channel))
         self.advance()
@@ -68,26 +68,31 @@ class Model(ABC):
         """Catch up with the clock."""
 
     def start(self, *, reading: bool, repeated: bool) -> bool:
-        """The chip's address went by. Returns the ACK."""
+        """Begin a transfer that is addressed to this chip, and say whether the chip acknowledges it."""
         return False
 
     def write(self, byte: int) -> None:
+        """Take the transfer's next byte from the bus."""
         raise NotImplementedError
 
     def read(self) -> int:
+        """Return the next byte that the chip puts on the bus."""
         raise NotImplementedError
 
     def drive_pin(self, role: str, level: bool | None) -> None:  # noqa: B027 - not every chip has pins
-        """The adapter set a pin, or (None) left it to its pull resistor."""
+        """Take the level that the adapter set on a pin. None leaves the pin to its pull resistor."""
 
     def pulls_low(self, role: str) -> bool:
+        """Say whether the chip pulls the pin with this role low."""
         return False
 
 
 @dataclass
 class Part:
+    """A chip model on the simulated board, with its wiring."""
+
     model: Model
-    #: Role to adapter pin.
+    #: The adapter pin for each role.
     pins: Mapping[str, str]
     #: What the model was built from, to tell when it has to be built anew.
     design: object = None
@@ -111,13 +116,14 @@ class SimBoard:
 
     def repair(self) -> None:
         """Undo every injected failure. What a chip has latched stays latched."""
-        self.unplugged = self.sda_stuck = False
+        self.unplugged = False
+        self.sda_stuck = False
         for part in self.parts.values():
             part.model.silent = False
             part.model.repair()
 
     def select(self, address: int, *, reading: bool, repeated: bool) -> Model | None:
-        """The chip that acknowledges this address, if any."""
+        """Begin a transfer, and return the chip that acknowledges this address, if any."""
         for part in self.parts.values():
             model = part.model
             if model.address == address and not model.silent:
@@ -127,22 +133,30 @@ class SimBoard:
         return None
 
     def drive(self, pin: str, level: bool | None) -> None:
+        """Drive an adapter pin, or release it with None."""
         self._driven[pin] = level
         for model, role in self._wired_to(pin):
             model.drive_pin(role, level)
 
     def level(self, pin: str) -> bool:
+        """Return an adapter pin's level: high, unless the adapter or a chip pulls it low."""
         pulled = any(model.pulls_low(role) for model, role in self._wired_to(pin))
         return not pulled and self._driven.get(pin) is not False
 
     def _wired_to(self, pin: str) -> list[tuple[Model, str]]:
-        ends = [(p.model, role) for p in self.parts.values() for role, to in p.pins.items() if to == pin]
-        for model, _ in ends:
-            model.advance()
+        """Return each model on this pin, caught up with the clock, and the role that the pin has for it."""
+        ends = []
+        for part in self.parts.values():
+            for role, adapter_pin in part.pins.items():
+                if adapter_pin == pin:
+                    part.model.advance()
+                    ends.append((part.model, role))
         return ends
 
 
 class SimAdapter(Adapter):
+    """An adapter that runs batches on a `SimBoard`."""
+
     description = "the simulator"
     simulated = True
     pins = frozenset(PIN_BITS)
@@ -157,7 +171,7 @@ class SimAdapter(Adapter):
         return [self._run_one(operation) for operation in batch]
 
     def close(self) -> None:
-        """The board lives on, as a real one does."""
+        """Do nothing: the board lives on, as a real one does."""
 
     def _check_cable(self) -> None:
         if self.board.unplugged:
@@ -183,4 +197,6 @@ class SimAdapter(Adapter):
         if not transfer.read:
             return Reply()
         model = self.board.select(transfer.address, reading=True, repeated=bool(transfer.write))
-        return NACK if model is None else Reply(bytes(model.read() for _ in range(transfer.read)))
+        if model is None:
+            return NACK
+        return Reply(bytes(model.read() for _ in range(transfer.read)))

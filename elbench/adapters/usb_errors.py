@@ -5,6 +5,8 @@ from enum import Enum, auto
 
 
 class Trouble(Enum):
+    """The known causes of a USB failure."""
+
     NO_LIBUSB = auto()
     NO_ACCESS = auto()
     WRONG_DRIVER = auto()
@@ -38,21 +40,30 @@ _LIBUSB_CURES = {
 
 
 def classify(error: BaseException, platform: str = "") -> Trouble | None:
+    """Return the cause that the error's text points to, or None if it is not a known one."""
     text = str(error).lower()
     if (platform or sys.platform) == "win32" and "access denied" in text:
         return Trouble.BUSY  # WinUSB opens a device only once
-    return next((trouble for trouble, signs in _SIGNS.items() if any(sign in text for sign in signs)), None)
+    for trouble, signs in _SIGNS.items():
+        if any(sign in text for sign in signs):
+            return trouble
+    return None
 
 
 def explain(error: Exception, platform: str = "") -> str:
+    """Return the error's cause and its cure on this system, or its own text if the cause is not known."""
     system = platform or sys.platform
-    system = system if system in _ACCESS_CURES else "linux"
-    return {
+    if system not in _ACCESS_CURES:
+        system = "linux"
+    trouble = classify(error, system)
+    if trouble is None:
+        return str(error)
+    explanations = {
         Trouble.NO_LIBUSB: f"libusb was not found. {_LIBUSB_CURES[system]}",
         Trouble.NO_ACCESS: f"no permission to use the adapter. {_ACCESS_CURES[system]}",
         Trouble.WRONG_DRIVER: f"the adapter has no driver that elbench can use. {_ACCESS_CURES[system]}",
         Trouble.BUSY: "another program has the adapter open. Close it, or the other elbench, and try again",
         Trouble.ABSENT: "the adapter is not plugged in. Check the USB cable",
         Trouble.NO_MPSSE: "this port cannot do I2C. Use an FT232H, or port 1 or 2 of an FT2232H or FT4232H",
-        None: str(error),
-    }[classify(error, system)]
+    }
+    return explanations[trouble]
