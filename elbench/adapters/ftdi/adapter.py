@@ -9,15 +9,19 @@ from . import mpsse
 from .discovery import port_at
 from .mpsse import GET_BUS, SCL, SDA_IN, SEND_IMMEDIATE
 
-_BAD_COMMAND, _BAD_COMMAND_ECHO = b"\xaa", b"\xfa\xaa"
+# The engine answers a command that it does not know with FA and that command.
+_BAD_COMMAND = b"\xaa"
+_BAD_COMMAND_ECHO = b"\xfa\xaa"
 _SCL_STUCK = Reply(error="SCL is stuck low. Check its pull-up resistor, and that the board has power")
 
 
 class FtdiAdapter(Adapter):
+    """An adapter on one MPSSE port of an FTDI part."""
+
     def __init__(
         self, url: str, speed_hz: int, hold: Mapping[str, bool], memory: PinMemory | None = None
     ) -> None:
-        """`hold` gives the pins to drive from the very first command on. So does `memory`."""
+        """Open the port, and drive the pins in `hold` and `memory` from the very first command on."""
         try:
             port = port_at(url)
             self._transport = port.open()
@@ -30,7 +34,7 @@ class FtdiAdapter(Adapter):
         self._memory = memory or PinMemory()
         remembered = self._memory.recall(f"{part.name} {port.serial}/{port.number} at {port.place}")
         levels = {pin: level for pin, level in {**remembered, **hold}.items() if pin in self.pins}
-        #: Set from a write until its reply is read. An exception such as Ctrl-C leaves it set.
+        #: Whether a write's reply is still unread. An exception such as Ctrl-C leaves it set.
         self._reply_outstanding = False
         self._encoder = mpsse.Encoder(speed_hz, part.open_drain, mpsse.Port.holding(levels))
         try:
@@ -42,14 +46,16 @@ class FtdiAdapter(Adapter):
     def run(self, batch: Sequence[Operation]) -> list[Reply]:
         if self._reply_outstanding:
             self._recover_the_link()
-        replies = [reply for part in self._split(batch) for reply in self._run_part(part)]
+        replies = []
+        for chunk in self._split(batch):
+            replies += self._run_chunk(chunk)
         self._memory.note([operation for operation in batch if isinstance(operation, SetPin)])
         return replies
 
     def probe_lines(self) -> BusLines:
         (idle,) = self._exchange(GET_BUS, 1)
-        if not (idle & SCL and idle & SDA_IN):
-            return BusLines(bool(idle & SCL), bool(idle & SDA_IN), joined=False)
+        if not _both_lines_high(idle):
+            return BusLines(scl=bool(idle & SCL), sda=bool(idle & SDA_IN), joined=False)
         # SDA only moves while SCL is low, which every chip ignores.
         lines = self._encoder.lines
         pull = lines(scl=False, sda=True) * 10 + lines(scl=False, sda=False) * 10
@@ -60,35 +66,46 @@ class FtdiAdapter(Adapter):
         self._transport.close()
 
     def _split(self, batch: Sequence[Operation]) -> Iterator[Sequence[Operation]]:
-        """The engine stalls once its replies fill the FIFO, and nothing is read while writing."""
-        start = size = 0
+        """Cut the batch into chunks whose replies fit the FIFO.
+
+        The engine stalls once its replies fill the FIFO, and nothing is read while writing.
+        """
+        start = 0
+        size = 0
         for index, operation in enumerate(batch):
             needed = mpsse.reply_size(operation)
             if needed > self._reply_room:
                 raise AdapterError(f"a transfer of {needed} bytes does not fit the adapter's FIFO")
             if size + needed > self._reply_room:
                 yield batch[start:index]
-                start, size = index, 0
+                start = index
+                size = 0
             size += needed
         yield batch[start:]
 
-    def _run_part(self, batch: Sequence[Operation]) -> list[Reply]:
-        sizes = [mpsse.reply_size(operation) for operation in batch]
-        commands = GET_BUS + b"".join(map(self._encoder.encode, batch)) + GET_BUS
+    def _run_chunk(self, chunk: Sequence[Operation]) -> list[Reply]:
+        """Run the operations in one USB round trip, between two readings of the bus's idle levels."""
+        sizes = [mpsse.reply_size(operation) for operation in chunk]
+        commands = GET_BUS + b"".join(map(self._encoder.encode, chunk)) + GET_BUS
         raw = self._exchange(commands, sum(sizes) + 2)
-        replies, offset = [], 1
-        for operation, size in zip(batch, sizes, strict=True):
+        replies = []
+        offset = 1  # past the first reading of the idle levels
+        for operation, size in zip(chunk, sizes, strict=True):
             replies.append(mpsse.decode(operation, raw[offset : offset + size]))
             offset += size
         # With SDA held low every byte looks acknowledged, so the idle levels decide what to believe.
         idle = raw[0] & raw[-1]
-        if (idle & SCL and idle & SDA_IN) or not any(isinstance(op, Transfer) for op in batch):
+        if _both_lines_high(idle) or not any(isinstance(operation, Transfer) for operation in chunk):
             return replies
         stuck = SDA_STUCK if idle & SCL else _SCL_STUCK
         self._free_bus()
-        return [stuck if isinstance(op, Transfer) else r for op, r in zip(batch, replies, strict=True)]
+        for index, operation in enumerate(chunk):
+            if isinstance(operation, Transfer):
+                replies[index] = stuck
+        return replies
 
     def _exchange(self, commands: bytes, size: int) -> bytes:
+        """Send commands and return their reply of `size` bytes, or recover the link and raise AdapterError."""
         try:
             raw = self._send(commands, size)
             if len(raw) == size:
@@ -113,7 +130,10 @@ class FtdiAdapter(Adapter):
         return reply
 
     def _resynchronise(self, first: bytes = b"") -> None:
-        """Drop what is left of old replies, which would otherwise be taken for the next batch's data."""
+        """Drop what is left of old replies, which would otherwise be taken for the next batch's data.
+
+        The commands in `first` are sent ahead of each attempt.
+        """
         for _ in range(3):
             self._transport.purge()
             idle = self._encoder.lines(scl=True, sda=True)
@@ -122,9 +142,16 @@ class FtdiAdapter(Adapter):
         raise AdapterError("it does not respond. Unplug it and plug it in again")
 
     def _free_bus(self) -> None:
-        """Clock only until the chip lets go: further clocks could complete a write of FF."""
+        """Clock until the chip that holds SDA lets go, then send a START and a STOP.
+
+        The clocks end as soon as SDA is free: further ones could complete a write of FF.
+        """
         for _ in range(9):
             if self._exchange(GET_BUS, 1)[0] & SDA_IN:
                 break
             self._exchange(self._encoder.clock_pulse() + GET_BUS, 1)
         self._exchange(self._encoder.start_and_stop() + GET_BUS, 1)
+
+
+def _both_lines_high(levels: int) -> bool:
+    return bool(levels & SCL) and bool(levels & SDA_IN)
