@@ -28,44 +28,46 @@ def _as_os_errors() -> Iterator[None]:
 
 
 def find_ports() -> list[UsbPort]:
-    """Raises OSError. pyftdi's own listing opens every FTDI device, and fails if one may not be opened."""
+    """Return the ports that libusb sees. Raises OSError.
+
+    pyftdi's own listing is not used: it opens every FTDI device, and fails if one may not be opened.
+    """
     libusb_package.get_libusb1_backend()  # pyusb keeps the first libusb that it loads
     backend = usb.backend.libusb1.get_backend()
     if backend is None:
         raise OSError("No backend available")
     with _as_os_errors():
-        found = [
-            d for d in usb.core.find(find_all=True, backend=backend, idVendor=VENDOR) if d.idProduct in PARTS
-        ]
+        from_ftdi = usb.core.find(find_all=True, backend=backend, idVendor=VENDOR)
+        found = [device for device in from_ftdi if device.idProduct in PARTS]
     # Windows can list a device once more for each of its interfaces. The whole one comes last, and stays.
-    devices = {(d.bus or 0, d.address or 0): d for d in sorted(found, key=_interfaces)}
+    found.sort(key=_interface_count)
+    by_place = {(device.bus or 0, device.address or 0): device for device in found}
     ports = []
-    for place, device in devices.items():
+    for place, device in by_place.items():
         if device.bcdDevice == _FT2232D_RELEASE:
             continue
-        part, (serial, description, obstacle) = PARTS[device.idProduct], _strings(device)
+        part = PARTS[device.idProduct]
+        serial, description, obstacle = _read_strings(device)
         socket = (device.bus, device.port_numbers)
-        ports += [
-            UsbPort(
-                part, n, serial, description, place, partial(LibusbTransport, device, n), socket, obstacle
-            )
-            for n in range(1, part.ports + 1)
-        ]
+        for number in range(1, part.ports + 1):
+            open_port = partial(LibusbTransport, device, number)
+            ports.append(UsbPort(part, number, serial, description, place, open_port, socket, obstacle))
     return ports
 
 
-def _interfaces(device: Any) -> int:
+def _interface_count(device: Any) -> int:
     with suppress(*_USB_ERRORS):
         return int(device[0].bNumInterfaces)
     return 0
 
 
-def _strings(device: Any) -> tuple[str, str, Exception | None]:
-    """The serial number and the description, or why they cannot be read."""
+def _read_strings(device: Any) -> tuple[str, str, Exception | None]:
+    """Return the serial number, the description, and the error if they cannot be read."""
 
     def text(index: int, languages: tuple[int, ...]) -> str:
-        with suppress(UnicodeError):  # a damaged EEPROM
-            return (languages and usb.util.get_string(device, index, languages[0])) or ""
+        if languages:
+            with suppress(UnicodeError):  # a damaged EEPROM
+                return usb.util.get_string(device, index, languages[0]) or ""
         return ""
 
     try:
@@ -79,8 +81,11 @@ def _strings(device: Any) -> tuple[str, str, Exception | None]:
 
 
 class LibusbTransport(Transport):
+    """A port that is open through libusb."""
+
     def __init__(self, device: Any, number: int) -> None:
-        self._device, self._ftdi = device, Ftdi()
+        self._device = device
+        self._ftdi = Ftdi()
         try:
             with _as_os_errors():
                 self._claim(number - 1)
@@ -91,7 +96,10 @@ class LibusbTransport(Transport):
             raise
 
     def _claim(self, interface: int) -> None:
-        """Before pyftdi resets the port: Linux lets that request through while another program has it."""
+        """Take the interface from the kernel's driver, and claim it.
+
+        This comes before pyftdi resets the port: Linux lets a reset through while another program has it.
+        """
         with suppress(*_USB_ERRORS):
             if self._device.is_kernel_driver_active(interface):
                 self._device.detach_kernel_driver(interface)

@@ -5,24 +5,26 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 VENDOR = 0x0403
-#: D2XX takes no less.
+#: The latency timer, at the least that D2XX takes.
 LATENCY_MS = 2
 REPLY_TIMEOUT_MS = 500
 
 
 @dataclass(frozen=True)
 class Part:
+    """An FTDI part that has an MPSSE, and what it offers."""
+
     name: str
-    #: As pyftdi writes it in a URL.
+    #: The part's name as pyftdi writes it in a URL.
     url_name: str
-    #: Those that have an MPSSE.
+    #: The number of ports that have an MPSSE.
     ports: int
     pins: int
     fifo_bytes: int
     open_drain: bool = False
 
 
-#: By USB product ID.
+#: The parts, by USB product ID.
 PARTS = {
     0x6010: Part("FT2232H", "2232", ports=2, pins=16, fifo_bytes=4096),
     0x6011: Part("FT4232H", "4232", ports=2, pins=8, fifo_bytes=2048),
@@ -36,28 +38,32 @@ class Transport(ABC):
     """A port that is claimed, and in MPSSE mode with every pin an input. Failures are OSErrors."""
 
     @abstractmethod
-    def write(self, data: bytes) -> None: ...
+    def write(self, data: bytes) -> None:
+        """Send commands to the engine."""
 
     @abstractmethod
     def read(self, size: int) -> bytes:
-        """Fewer bytes after `REPLY_TIMEOUT_MS`."""
+        """Read `size` bytes, or fewer once `REPLY_TIMEOUT_MS` has passed."""
 
     @abstractmethod
-    def purge(self) -> None: ...
+    def purge(self) -> None:
+        """Discard what is in the buffers of both directions."""
 
     @abstractmethod
     def close(self) -> None:
-        """Resets nothing, and never fails."""
+        """Release the port without resetting it. This never fails."""
 
 
 @dataclass(frozen=True)
 class UsbPort:
+    """One MPSSE port that a driver has found, and how to open it."""
+
     part: Part
-    #: Counted from 1.
+    #: The port's number on its part, counted from 1.
     number: int
     serial: str
     description: str
-    #: Bus and address. Under libusb the address is new after every replug.
+    #: The USB bus and address. Under libusb the address is new after every replug.
     place: tuple[int, int]
     open: Callable[[], Transport] = field(compare=False)
     #: The USB socket, which a replug into the same one keeps.
