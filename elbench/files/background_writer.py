@@ -11,23 +11,28 @@ from typing import TextIO
 from ..errors import InputError
 from .outputs import naming_the_cause
 
-# About half a day of samples.
+# The most writes that may queue up, which is about half a day of samples.
 _MOST_WAITING = 4_000_000
 
 
 class BackgroundWriter:
+    """Queues text, and writes it in a thread of its own."""
+
     def __init__(
         self, name: str, write: Callable[[str], None], finish: Callable[[], None] = lambda: None
     ) -> None:
-        """Both are called in a thread of their own. `finish` is called also after a failure."""
-        self.name, self._write, self._finish = name, write, finish
+        """Start the thread that calls `write` for each text, and `finish` at the end or after a failure."""
+        self.name = name
+        self._write = write
+        self._finish = finish
+        #: The texts that are still to be written. None ends the thread.
         self._waiting: SimpleQueue[str | None] = SimpleQueue()
         self._error: InputError | None = None
         self._thread = Thread(target=self._run, name=f"writing {name}", daemon=True)
         self._thread.start()
 
     def write(self, text: str) -> None:
-        """Raises InputError once an earlier write has failed."""
+        """Queue the text. Raises InputError once an earlier write has failed."""
         if self._error:
             raise self._error
         if self._waiting.qsize() > _MOST_WAITING:
@@ -36,7 +41,7 @@ class BackgroundWriter:
         self._waiting.put(text)
 
     def close(self, give_up: Callable[[], bool] = lambda: False) -> None:
-        """Waits until all is written, or `give_up`. Raises InputError."""
+        """Wait until all is written, or until `give_up` returns true. Raises InputError."""
         self._waiting.put(None)
         self._thread.join(0.5)
         while self._thread.is_alive() and not give_up() and not self._error:
@@ -48,7 +53,7 @@ class BackgroundWriter:
         try:
             with naming_the_cause(self.name):
                 try:
-                    for text in iter(self._waiting.get, None):
+                    while (text := self._waiting.get()) is not None:
                         self._write(text)
                 finally:
                     self._finish()
@@ -57,7 +62,10 @@ class BackgroundWriter:
 
 
 def unbuffered(stream: TextIO) -> Callable[[str], None]:
-    """Writes past Python's buffer, whose lock a stalled thread would hold when the program ends."""
+    """Return a function that writes to the stream past Python's buffer, where that can be done.
+
+    A stalled thread would hold the buffer's lock when the program ends.
+    """
 
     def through_the_stream(text: str) -> None:
         stream.write(text)
@@ -66,12 +74,13 @@ def unbuffered(stream: TextIO) -> Callable[[str], None]:
     def to_the_descriptor(text: str) -> None:
         data = text.encode(errors="backslashreplace")
         while data:
-            data = data[os.write(stream.fileno(), data) :]
+            written = os.write(stream.fileno(), data)
+            data = data[written:]
 
     with suppress(io.UnsupportedOperation):
         # A Windows console takes text, not UTF-8.
         if not (os.name == "nt" and stream.isatty()):
-            stream.fileno()
+            stream.fileno()  # fails for a stream that has no descriptor
             stream.flush()
             return to_the_descriptor
     return through_the_stream

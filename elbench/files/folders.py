@@ -7,7 +7,10 @@ from platformdirs import user_state_path
 
 
 def state_folder() -> Path:
-    """For the fault log, the window's preferences and unsaved edits. It may not exist yet."""
+    """Return the folder for the fault log, the window's preferences and unsaved edits.
+
+    It may not exist yet.
+    """
     return Path(os.environ.get("ELBENCH_HOME") or user_state_path("elbench", appauthor=False))
 
 

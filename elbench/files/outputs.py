@@ -12,7 +12,9 @@ from pathlib import Path
 from ..errors import InputError
 
 Content = str | bytes | Iterable[bytes]
-_ACCESS_DENIED, _SHARING_ERRORS = 5, (32, 33)
+# Windows' error codes.
+_ACCESS_DENIED = 5
+_SHARING_ERRORS = (32, 33)
 _RETRY_SECONDS = (0.02, 0.05, 0.1, 0.3, 0.5)
 _HELD = (
     "another program has it open, such as Excel or a virus scanner. Close it there, "
@@ -22,39 +24,44 @@ _HELD = (
 
 @contextmanager
 def naming_the_cause(name: object) -> Iterator[None]:
+    """Turn an OSError in the block into an InputError that says why `name` cannot be written."""
     try:
         yield
     except OSError as error:
-        cause = _HELD if _is_held(error) else error.strerror or error
+        cause = _HELD if _is_held(error) else (error.strerror or error)
         raise InputError(f"{name}: cannot write it: {cause}") from error
 
 
 def _is_held(error: OSError) -> bool:
-    """Windows refuses to replace a file that is open elsewhere: a sharing violation, or access denied."""
-    return getattr(error, "winerror", None) in _SHARING_ERRORS or (
-        getattr(error, "winerror", None) == _ACCESS_DENIED and error.filename2 is not None
-    )
+    """Say whether the error is Windows' refusal to replace a file that is open elsewhere.
+
+    That comes as a sharing violation, or as access denied to a move.
+    """
+    code = getattr(error, "winerror", None)
+    was_a_move = error.filename2 is not None
+    return code in _SHARING_ERRORS or (code == _ACCESS_DENIED and was_a_move)
 
 
 def _move(source: Path, target: Path) -> None:
-    """A virus scanner holds a new file for a moment, so it is tried again."""
-    for wait in (*_RETRY_SECONDS, None):
+    """Move a file over another, and try again while one is held, as a new file is by a virus scanner."""
+    for seconds in _RETRY_SECONDS:
         try:
             source.replace(target)
             return
         except OSError as error:
-            if wait is None or not _is_held(error):
+            if not _is_held(error):
                 raise
-            time.sleep(wait)
+            time.sleep(seconds)
+    source.replace(target)
 
 
 def is_stream(path: Path) -> bool:
-    """A device or a pipe, which cannot be swapped for a file."""
+    """Say whether the path is a device or a pipe, which cannot be swapped for a file."""
     return os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path)
 
 
 class Draft:
-    """A file's next contents, beside it, until they take its place. Raises InputError."""
+    """A file's next contents, kept in a temporary file beside it until `commit`. Raises InputError."""
 
     def __init__(self, path: Path, content: Content) -> None:
         self._name = path
@@ -75,7 +82,7 @@ class Draft:
             raise
 
     def commit(self, backup: Path | None = None) -> None:
-        """The file that is there now moves to `backup`."""
+        """Put the new contents in the file's place. The file that is there now moves to `backup`, if given."""
         try:
             with naming_the_cause(self._name):
                 if self.target.exists():
@@ -92,12 +99,16 @@ class Draft:
             self.discard()
 
     def discard(self) -> None:
+        """Delete the temporary file, if it is still there."""
         with suppress(OSError):
             self._file.unlink()
 
 
 def check_writable(path: Path) -> None:
-    """For an output that is written after lamps have been lit. Raises InputError."""
+    """Raise InputError now if the path cannot be written.
+
+    This is for an output that is only written after lamps have been lit.
+    """
     if not is_stream(path):
         Draft(path, b"\n").discard()
         if os.name == "nt" and path.exists():
@@ -109,6 +120,10 @@ def check_writable(path: Path) -> None:
 
 
 def write_atomically(path: Path, content: Content, backup: Path | None = None) -> None:
+    """Write the file whole or not at all, or to a device or pipe directly. Raises InputError.
+
+    The file that is there now moves to `backup`, if given.
+    """
     if is_stream(path):
         with naming_the_cause(path):
             path.write_bytes(b"".join(_pieces(content)))
@@ -117,5 +132,8 @@ def write_atomically(path: Path, content: Content, backup: Path | None = None) -
 
 
 def _pieces(content: Content) -> Iterable[bytes]:
-    content = content.encode() if isinstance(content, str) else content
-    return [content] if isinstance(content, bytes) else content
+    if isinstance(content, str):
+        return [content.encode()]
+    if isinstance(content, bytes):
+        return [content]
+    return content

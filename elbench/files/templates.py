@@ -11,6 +11,7 @@ def _source(name: str) -> str:
 
 
 def render(name: str, filters: dict[str, Callable[..., object]], /, **values: object) -> str:
+    """Return the template `name`.j2 filled in with `values`. It may use `filters`, and the filter `hex`."""
     environment = Environment(
         loader=FunctionLoader(_source),
         autoescape=select_autoescape(["html.j2", "svg.j2"]),
