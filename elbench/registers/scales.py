@@ -11,11 +11,13 @@ Value = bool | int | str
 
 
 def exceeds(value: float, bound: float) -> bool:
-    """Greater, by more than floating-point noise."""
+    """Say whether `value` is above `bound` by more than floating-point noise."""
     return value > bound and not math.isclose(value, bound, rel_tol=1e-9)
 
 
 class Scale(ABC):
+    """The meaning of a field's codes."""
+
     @property
     @abstractmethod
     def steps(self) -> Sequence[int]:
@@ -23,32 +25,38 @@ class Scale(ABC):
 
     @abstractmethod
     def text(self, code: int) -> str:
-        """What the code means, for people."""
+        """Return what the code means, for people."""
 
     @abstractmethod
     def parse(self, raw: object) -> int:
-        """The code for a value from a file or an entry. Raises BadValueError."""
+        """Return the code for a value from a file or an entry. Raises BadValueError."""
 
     def entry_text(self, code: int) -> str:
-        """For an entry, whose unit never changes."""
+        """Return the code's text for an entry, whose unit never changes."""
         return self.text(code)
 
     def saved(self, code: int) -> Value:
-        """What the code means, for a file."""
+        """Return what the code means, for a file."""
         return self.text(code)
 
     def between(self, first: int, last: int) -> Sequence[int]:
-        """A code for each value from the one to the other, in that order."""
+        """Return a code for each value from that of `first` to that of `last`, in that order."""
+        # Several codes may mean the same, and only one of them is a step, so they are matched by text.
         texts = [self.text(code) for code in self.steps]
-        low, high = sorted(ends := [texts.index(self.text(code)) for code in (first, last)])
-        return self.steps[low : high + 1][:: 1 if ends[0] <= ends[1] else -1]
+        start = texts.index(self.text(first))
+        end = texts.index(self.text(last))
+        if start <= end:
+            return self.steps[start : end + 1]
+        return self.steps[end : start + 1][::-1]
 
     def refusal(self, code: int) -> str | None:
-        """Why the code must not be written, if so."""
+        """Return why the code must not be written, or None if it may be."""
         return None
 
 
 class Flag(Scale):
+    """One bit, which is on or off."""
+
     @property
     def steps(self) -> Sequence[int]:
         return (0, 1)
@@ -102,40 +110,42 @@ class Magnitude(Scale):
     unit = ""
     #: What a number without a unit means in the window.
     bare_unit = ""
-    #: Ends the message for a value that is too large: "the most that … allows".
+    #: What sets the range, for the message about a value outside it: "the most that … allows".
     bounded_by = "the chip"
     #: What a size is a part of, where that depends on another setting: an on-time's period.
     reference = 1.0
 
     @abstractmethod
     def value(self, code: int) -> float:
-        """The code's size in base units."""
+        """Return the code's size in base units."""
 
     @abstractmethod
     def measure(self, raw: object) -> float:
-        """The size of a typed value in base units, before any rounding."""
+        """Return the size of a typed value in base units, before any rounding."""
 
     def level(self, code: int) -> float:
-        """Its size as far as that has an effect."""
+        """Return the code's size, as far as that has an effect."""
         return self.value(code)
 
     def nearest(self, value: float, ceiling: float = math.inf) -> int:
-        """The code closest to `value` among those that do not pass `ceiling`."""
+        """Return the code closest to `value` among those that do not pass `ceiling`, or else the lowest."""
         allowed = [code for code in self.steps if not exceeds(self.value(code), ceiling)]
         return min(allowed or self.steps[:1], key=lambda code: abs(self.value(code) - value))
 
     def neighbour(self, code: int, count: int) -> int:
-        """The code `count` steps up or down."""
+        """Return the code `count` steps up or down, stopping at the ends of the scale."""
         index = self.steps.index(self.nearest(self.value(code))) + count
         return self.steps[max(0, min(index, len(self.steps) - 1))]
 
     def parse(self, raw: object, limit: object = None) -> int:
+        """Return the nearest code that does not pass `limit`. Raises BadValueError for a value out of range."""
         typed = self.measure(raw)
         code = self.nearest(typed)
         # A step's printed value is rounded, and must still be accepted at the very end of a range.
-        printed = math.isclose(typed, self.measure(self.saved(code)), rel_tol=1e-9)
-        value = self.value(code) if printed else typed
-        lowest, highest = self.steps[0], self.steps[-1]
+        is_printed_step = math.isclose(typed, self.measure(self.saved(code)), rel_tol=1e-9)
+        value = self.value(code) if is_printed_step else typed
+        lowest = self.steps[0]
+        highest = self.steps[-1]
         if exceeds(value, self.value(highest)):
             raise BadValueError(f"is above {self.text(highest)}, the most that {self.bounded_by} allows")
         if exceeds(self.value(lowest), value):
@@ -152,7 +162,8 @@ class Count(Magnitude):
     """Whole parts of something: sevenths, sixteenths."""
 
     def __init__(self, first: int, last: int) -> None:
-        self._first, self._last = first, last
+        self._first = first
+        self._last = last
 
     @property
     def steps(self) -> Sequence[int]:
@@ -169,7 +180,8 @@ class Count(Magnitude):
 
     def measure(self, raw: object) -> float:
         try:
-            return float(int(str(raw).replace(" ", "").removesuffix(f"/{self._last}").removesuffix(".0")))
+            numerator = str(raw).replace(" ", "").removesuffix(f"/{self._last}")
+            return float(int(numerator.removesuffix(".0")))
         except (ValueError, OverflowError):
             raise BadValueError(f"is not a whole number from {self._first} to {self._last}") from None
 
@@ -188,8 +200,13 @@ class Table(Magnitude):
         maximum: float = math.inf,
         bounded_by: str = "the chip",
     ) -> None:
-        """`values` are in `prefix` + `unit`. Codes above `maximum` exist, but are refused."""
-        self.unit, self.prefix, self.bounded_by = unit, prefix, bounded_by
+        """Take a value for each code, in `prefix` + `unit`. Codes above `maximum` exist, but are refused.
+
+        `names` replace some codes' texts. `other_units` may be typed too, each with its size in `unit`.
+        """
+        self.unit = unit
+        self.prefix = prefix
+        self.bounded_by = bounded_by
         self.bare_unit = prefix + unit
         factor = {"": 1.0, "m": 1e-3, "k": 1e3}[prefix]
         self._values = [value * factor for value in values]
@@ -220,7 +237,7 @@ class Table(Magnitude):
 
     def measure(self, raw: object) -> float:
         if isinstance(raw, bool) and len(self._values) == 2:
-            return self._values[raw]  # a one-bit field also takes its bit
+            return self._values[1 if raw else 0]  # a one-bit field also takes its bit
         for code, name in self._names.items():
             if str(raw).strip().lower() == name:
                 return self._values[code]

@@ -9,13 +9,15 @@ from typing import Protocol
 from .scales import FLAG, Scale
 from .units import BadValueError, did_you_mean
 
-#: Setting name to code.
+#: The code of each setting, by its name.
 Codes = Mapping[str, int]
-#: Register address to contents.
+#: The contents of each register, by its address.
 Image = Mapping[int, int]
 
 
 class Access(Enum):
+    """How a field is read and written."""
+
     SETTING = "read/write"
     READ_ONLY = "read-only"
     SELF_CLEARING = "self-clearing"
@@ -27,15 +29,19 @@ class Context(Protocol):
     """What a scale may depend on."""
 
     @property
-    def codes(self) -> Codes: ...
+    def codes(self) -> Codes:
+        """The device's settings."""
 
-    def board_number(self, name: str) -> float: ...
+    def board_number(self, name: str) -> float:
+        """Return the board value of this name, such as a resistor's, as a number."""
 
 
 @dataclass(frozen=True)
 class Field:
+    """Some bits of a register, and what they mean."""
+
     name: str
-    #: One bit, or (highest, lowest).
+    #: The field's place in its register: one bit, or (highest, lowest).
     bits: int | tuple[int, int]
     help: str
     scale: Scale | Callable[[Context], Scale] = FLAG
@@ -48,37 +54,51 @@ class Field:
 
     @property
     def title(self) -> str:
+        """The field's name in the datasheet."""
         return self.label or self.name.upper()
 
     @cached_property
     def low(self) -> int:
-        return self.bits if isinstance(self.bits, int) else self.bits[1]
+        """The number of the field's lowest bit."""
+        if isinstance(self.bits, int):
+            return self.bits
+        _, lowest = self.bits
+        return lowest
 
     @cached_property
     def width(self) -> int:
-        return 1 if isinstance(self.bits, int) else self.bits[0] - self.bits[1] + 1
+        """The number of bits."""
+        if isinstance(self.bits, int):
+            return 1
+        highest, lowest = self.bits
+        return highest - lowest + 1
 
     @cached_property
     def mask(self) -> int:
         return ((1 << self.width) - 1) << self.low
 
     def part(self, bits: tuple[int, int], shift: int) -> "Field":
+        """Return the part of this field that one register holds in `bits`, from the code's bit `shift` up."""
         return replace(self, bits=bits, shift=shift)
 
     def extract(self, contents: int) -> int:
-        """This part's share of the code."""
-        return (contents & self.mask) >> self.low << self.shift
+        """Return this part's share of the code, from its register's contents."""
+        return ((contents & self.mask) >> self.low) << self.shift
 
     def scale_in(self, context: Context) -> Scale:
+        """Return the field's scale, which may depend on the device's other settings and its board."""
         return self.scale if isinstance(self.scale, Scale) else self.scale(context)
 
 
 def status(name: str, bits: int | tuple[int, int], help: str, label: str = "") -> Field:
+    """Declare a read-only field."""
     return Field(name, bits, help, access=Access.READ_ONLY, label=label)
 
 
 @dataclass(frozen=True)
 class Register:
+    """One register of a chip: its address, its power-on contents and its fields."""
+
     address: int
     name: str
     reset: int
@@ -89,6 +109,7 @@ class Register:
 
     @cached_property
     def settings(self) -> list[Field]:
+        """The fields that a write to this register sets."""
         return [field for field in self.fields if field.access is Access.SETTING]
 
     @cached_property
@@ -97,53 +118,63 @@ class Register:
 
 
 class RegisterTable:
+    """A chip's registers, which converts between their contents and the settings' codes."""
+
     def __init__(self, *registers: Register) -> None:
         self.registers = {register.address: register for register in registers}
         self.writable = [register.address for register in registers if register.settings]
         self.settings: dict[str, Field] = {}
+        #: For each setting, the address and the field of every register that holds a part of it.
         self._parts: dict[str, list[tuple[int, Field]]] = {}
         for register in registers:
             for field in register.fields:
                 if field.access in (Access.SETTING, Access.PIN):
                     self.settings.setdefault(field.name, field)
                     self._parts.setdefault(field.name, []).append((register.address, field))
-        self._highest = {
-            name: (1 << sum(part.width for _, part in parts)) - 1 for name, parts in self._parts.items()
-        }
+        self._highest: dict[str, int] = {}
+        for name, parts in self._parts.items():
+            width = sum(part.width for _, part in parts)
+            self._highest[name] = (1 << width) - 1
         self.power_on = self.decode({register.address: register.reset for register in registers})
 
     def setting_named(self, name: str, chip: str) -> str:
-        """The setting's own name, given it or the datasheet's in any letter case."""
-        known = {field.title.lower(): key for key, field in self.settings.items()} | {
-            key: key for key in self.settings
-        }
-        if name.strip().lower() not in known:
-            raise BadValueError(f"is not a setting of {chip}{did_you_mean(name.strip(), self.settings)}")
-        return known[name.strip().lower()]
+        """Return a setting's own name, given it or the datasheet's in any case. Raises BadValueError."""
+        known = {field.title.lower(): setting for setting, field in self.settings.items()}
+        known |= {setting: setting for setting in self.settings}
+        typed = name.strip()
+        if typed.lower() not in known:
+            raise BadValueError(f"is not a setting of {chip}{did_you_mean(typed, self.settings)}")
+        return known[typed.lower()]
 
     def highest_code(self, name: str) -> int:
         return self._highest[name]
 
     def decode(self, image: Image) -> dict[str, int]:
+        """Return each setting's code, from the registers' contents."""
         return {
             name: sum(part.extract(image[address]) for address, part in parts)
             for name, parts in self._parts.items()
         }
 
     def overwritten(self, codes: Codes, address: int, contents: int) -> dict[str, int]:
-        """The register's settings once it holds `contents`. One that spans registers keeps its other bits."""
-        return {
-            field.name: codes[field.name] & ~field.extract(field.mask) | field.extract(contents)
-            for field in self.registers[address].settings
-        }
+        """Return the codes of a register's settings once it holds `contents`.
+
+        A setting that spans registers keeps its other bits from `codes`.
+        """
+        changed = {}
+        for field in self.registers[address].settings:
+            bits_here = field.extract(field.mask)
+            bits_elsewhere = codes[field.name] & ~bits_here
+            changed[field.name] = bits_elsewhere | field.extract(contents)
+        return changed
 
     def encode(self, codes: Codes) -> dict[int, int]:
-        """Every writable register. Bits that are no setting are zero."""
+        """Return the contents of every writable register. Bits that are no setting are zero."""
         image = dict.fromkeys(self.writable, 0)
         for name, parts in self._parts.items():
             if not 0 <= codes[name] <= self.highest_code(name):
                 raise ValueError(f"{codes[name]} does not fit the field {name}")
             for address, part in parts:
                 if part.access is Access.SETTING:
-                    image[address] |= (codes[name] >> part.shift << part.low) & part.mask
+                    image[address] |= ((codes[name] >> part.shift) << part.low) & part.mask
         return image
