@@ -11,6 +11,7 @@ from quantiphy import Quantity
 OHM = "\N{GREEK CAPITAL LETTER OMEGA}"
 MICRO = "\N{MICRO SIGN}"
 
+# The ways to type each unit, in lower case.
 _SPELLINGS = {
     "V": ("v", "volt", "volts", "vpk", "vp"),
     "Vpp": ("vpp", "vp-p"),
@@ -24,10 +25,14 @@ _SPELLINGS = {
     "C": ("c",),
     "°C": ("°c", "degc", "oc", "c"),
 }
+_MOST_CHOICES_LISTED = 16
+# The size of each unit of area, in m².
 _AREAS = {"mm2": 1e-6, "cm2": 1e-4, "m2": 1.0, "in2": 0.0254**2}
 _PREFIXES = {"": "", "p": "p", "n": "n", "u": "u", "μ": "u", "m": "m", "k": "k"}
 _NUMBER = re.compile(r"([+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[+-]?\d{1,2})?)\s*(.*)", re.IGNORECASE | re.ASCII)
+# As in 4k7, with the prefix in place of the decimal point.
 _RESISTOR_CODE = re.compile(r"(\d+)([kKM])(\d+)")
+# As in 1,500, whose comma may group thousands or be a decimal mark.
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
@@ -36,29 +41,37 @@ class BadValueError(ValueError):
 
 
 def parse_quantity(raw: object, *units: str) -> tuple[float, str]:
-    """The number in base units, and which of `units` it was given in."""
-    example = f'"{raw} {units[0]}"' if type(raw) in (int, float) else f"a number and {units[0]}, in quotes"
+    """Return the number in base units, and which of `units` it was given in. Raises BadValueError."""
     if not isinstance(raw, str):
+        is_number = type(raw) in (int, float)
+        example = f'"{raw} {units[0]}"' if is_number else f"a number and {units[0]}, in quotes"
         raise BadValueError(f"needs a unit: write {example}, with a prefix if need be")
-    text = unicodedata.normalize("NFKC", raw).strip().removeprefix("±")
+    number, suffix = _number_and_suffix(raw, units)
+    if not suffix:
+        raise BadValueError(f"needs a unit in {' or '.join(units)}")
+    if units == ("m²",) and (factor := _AREAS.get(suffix.lower().replace("^", ""))):
+        return number * factor, "m²"
+    for unit in units:
+        prefix = _prefix_of(suffix, unit)
+        if prefix is not None:
+            return number * _factor(prefix), unit
+    raise BadValueError(f"is not in {' or '.join(units)}")
+
+
+def _number_and_suffix(typed: str, units: tuple[str, ...]) -> tuple[float, str]:
+    """Split a quantity into its number and what follows that, without spaces. Raises BadValueError."""
+    text = unicodedata.normalize("NFKC", typed).strip().removeprefix("±")
     if OHM in units:
         text = _RESISTOR_CODE.sub(r"\1.\3\2", text)
     match = _NUMBER.fullmatch(text)
     if not match:
         raise BadValueError(f"is not a number with a unit in {' or '.join(units)}")
-    number, suffix = match[1], match[2].replace(" ", "")
+    number, suffix = match.groups()
+    with_point = number.replace(",", ".")
     if _THOUSANDS.fullmatch(number):
-        whole, decimal = number.replace(",", ""), number.replace(",", ".")
-        raise BadValueError(f"is ambiguous: write {whole} or {decimal}, without the comma")
-    if not suffix:
-        raise BadValueError(f"needs a unit in {' or '.join(units)}")
-    if units == ("m²",) and (factor := _AREAS.get(suffix.lower().replace("^", ""))):
-        return float(number.replace(",", ".")) * factor, "m²"
-    for unit in units:
-        prefix = _prefix_of(suffix, unit)
-        if prefix is not None:
-            return float(number.replace(",", ".")) * _factor(prefix), unit
-    raise BadValueError(f"is not in {' or '.join(units)}")
+        whole = number.replace(",", "")
+        raise BadValueError(f"is ambiguous: write {whole} or {with_point}, without the comma")
+    return float(with_point), suffix.replace(" ", "")
 
 
 @cache
@@ -67,6 +80,7 @@ def _factor(prefix: str) -> float:
 
 
 def _prefix_of(suffix: str, unit: str) -> str | None:
+    """Return the SI prefix that `suffix` has before `unit`, which may be "", or None for another unit."""
     for spelling in _SPELLINGS.get(unit, ()):
         if not suffix.lower().endswith(spelling):
             continue
@@ -81,18 +95,21 @@ def _prefix_of(suffix: str, unit: str) -> str | None:
 
 @lru_cache(maxsize=4096)  # judging a sequence words the same values again and again
 def format_quantity(value: float, unit: str, digits: int = 4, prefix: str | None = None) -> str:
-    """`value` to `digits` significant figures, with the given SI prefix or the best one."""
+    """Format `value` to `digits` significant figures, with the given SI prefix or the best one."""
     if prefix is None:
         text = Quantity(value, unit).render(form="si", prec=digits - 1, strip_zeros=True)
         return str(text).replace(" u", f" {MICRO}")
     scaled = value / _factor(prefix)
-    return f"{float(f'{scaled:.{digits}g}'):.10g} {prefix}{unit}"
+    rounded = float(f"{scaled:.{digits}g}")
+    return f"{rounded:.10g} {prefix}{unit}"
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A hint to append to a message about an unknown name."""
+    """Return a hint to append to a message about an unknown name, or "" if there is none to give."""
     names = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower(), names, n=1)
     if close:
         return f"; did you mean {names[close[0]]}?"
-    return f"; choose from {', '.join(names.values())}" if 0 < len(names) <= 16 else ""
+    if 0 < len(names) <= _MOST_CHOICES_LISTED:
+        return f"; choose from {', '.join(names.values())}"
+    return ""
