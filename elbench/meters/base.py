@@ -11,7 +11,9 @@ from ..errors import MeterError
 
 
 class Meter(ABC):
-    #: For messages.
+    """An instrument, a program or a person that gives one number for each reading."""
+
+    #: The meter's name in messages.
     name: str
     unit: str = ""
     simulated = False
@@ -20,17 +22,17 @@ class Meter(ABC):
 
     @abstractmethod
     def request(self) -> Future[float]:
-        """Starts a new reading. One that fails ends in MeterError."""
+        """Start a new reading, without waiting for it. One that fails ends in MeterError."""
 
     def read(self) -> float:
-        """Waits for a new reading. Raises MeterError."""
+        """Take a new reading, and wait for it. Raises MeterError."""
         return self.request().result()
 
     def aim(self, device: str, lamps: Sequence[str] = (), setting: str = "") -> None:  # noqa: B027
-        """What the next readings are of. Only the simulator's meter and a person can act on it."""
+        """Say what the next readings are of. Only the simulator's meter and a person can act on it."""
 
     def close(self) -> None:  # noqa: B027 - not every meter holds something
-        """Never waits for a reading."""
+        """Release the meter, without waiting for a reading."""
 
     def __enter__(self) -> Self:
         return self
@@ -40,9 +42,10 @@ class Meter(ABC):
 
 
 class SlowMeter(Meter):
-    """One whose readings block, and are taken in a thread of its own."""
+    """A meter whose readings block, and so are taken in a thread of its own."""
 
     def __init__(self) -> None:
+        #: The readings that are still to be taken. None ends the thread.
         self._requests: queue.SimpleQueue[Future[float] | None] = queue.SimpleQueue()
         self._closed = False
         # A daemon, or a meter that hangs would keep the program from ending.
@@ -50,10 +53,11 @@ class SlowMeter(Meter):
         self._thread.start()
 
     @abstractmethod
-    def _measure(self) -> float: ...
+    def _measure(self) -> float:
+        """Take one reading, in the meter's thread. A MeterError's message follows "the meter NAME"."""
 
     def _release(self) -> None:
-        """In the meter's thread, after the last reading."""
+        """Free what the meter holds. It is called in the meter's thread, after the last reading."""
 
     def request(self) -> Future[float]:
         future: Future[float] = Future()
@@ -76,6 +80,7 @@ class SlowMeter(Meter):
 
 
 def _settle(future: Future[float], measure: Callable[[], float], name: str) -> None:
+    """Take a reading, and give the future its value or a MeterError."""
     try:
         future.set_result(measure())
     except MeterError as error:

@@ -8,13 +8,16 @@ from ..errors import InputError
 from .base import Meter
 from .sim import SimMeter
 
-SIMULATED, LS100 = "sim", "ls-100"
+#: The resource that means the simulator's meter.
+SIMULATED = "sim"
+#: The query that means the LS-100's own protocol.
+LS100 = "ls-100"
 DEFAULT_TIMEOUT_S = 10.0
 
 
 @dataclass(frozen=True)
 class MeterChoice:
-    """Raises InputError as it is made."""
+    """The options that name a meter. Making one from options that do not fit raises InputError."""
 
     resource: str = ""
     query: str = ""
@@ -23,7 +26,9 @@ class MeterChoice:
     timeout_s: float = DEFAULT_TIMEOUT_S
 
     def __post_init__(self) -> None:
-        if bool(self.resource.strip()) == bool(self.command.strip()):
+        is_instrument = bool(self.resource.strip())
+        is_program = bool(self.command.strip())
+        if is_instrument == is_program:
             raise InputError("a meter is either an instrument (--meter) or a program (--meter-command)")
         if self.resource and not self.simulated and not self.query.strip():
             raise InputError(
@@ -46,10 +51,16 @@ class MeterChoice:
 
     @property
     def reading_unit(self) -> str:
-        return self.unit.strip() or ("cd/m²" if self.simulated or self.is_ls100 else "")
+        """The unit that the user gave, or else the one that the meter is known to have, or else ""."""
+        if self.unit.strip():
+            return self.unit.strip()
+        return "cd/m²" if self.simulated or self.is_ls100 else ""
 
     def open(self, adapter: Adapter | None = None) -> Meter:
-        """Nothing is sent until the first reading. PyVISA is only imported when it is needed."""
+        """Return the meter. Nothing is sent until the first reading.
+
+        PyVISA is only imported when it is needed.
+        """
         unit = self.reading_unit
         if self.simulated:
             if not isinstance(adapter, SimAdapter):

@@ -12,9 +12,13 @@ from .replies import printed_number
 
 
 class CommandMeter(SlowMeter):
+    """A meter that runs a shell command for each reading."""
+
     def __init__(self, command: str, unit: str, timeout_s: float) -> None:
-        self.name, self.unit = f"program {command!r}", unit
-        self._command, self._timeout_s = command, timeout_s
+        self.name = f"program {command!r}"
+        self.unit = unit
+        self._command = command
+        self._timeout_s = timeout_s
         self._running: subprocess.Popen[bytes] | None = None
         super().__init__()
 
@@ -38,9 +42,8 @@ class CommandMeter(SlowMeter):
                 self._running = None
         if process.returncode:
             said = (complaints or output).decode(errors="replace").strip().splitlines()
-            raise MeterError(
-                f"ended with status {process.returncode}{''.join(f': {line[:200]}' for line in said[-1:])}"
-            )
+            last_line = f": {said[-1][:200]}" if said else ""
+            raise MeterError(f"ended with status {process.returncode}{last_line}")
         return printed_number(output.decode("utf-8-sig", "replace"))
 
     def close(self) -> None:
@@ -48,7 +51,7 @@ class CommandMeter(SlowMeter):
         super().close()
 
     def _kill(self) -> None:
-        """With whatever the shell has started."""
+        """Kill the shell, if one is running, and whatever it has started."""
         if process := self._running:
             with suppress(OSError):
                 if sys.platform == "win32":

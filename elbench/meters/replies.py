@@ -14,6 +14,9 @@ _OVERLOAD = re.compile(r"\b(?:over ?(?:load|range|flow)|ovld|ol|inf(?:inity)?)\b
 _TROUBLE = re.compile(
     r"\b(?:err(?:or)?|fail(?:ed|ure)?|fault|nan|time[d ]*out|under ?range)\b", re.IGNORECASE
 )
+# SCPI answers 9.91E37 for "not a number", and ±9.9E37 for infinity.
+_SCPI_NOT_A_NUMBER = 9.91e37
+_LEAST_OVERLOAD = 9e37
 _LS100_ERRORS = {"ER10": "is over range", "ER19": "is over range", "ER30": "has a flat battery"}
 
 
@@ -22,15 +25,17 @@ def _shown(reply: str) -> str:
 
 
 def _value(text: str) -> float:
+    """Convert a number, and raise MeterError for those that stand for no reading or an overload."""
     value = float(text)
-    if abs(abs(value) - 9.91e37) < 1e34:
+    if abs(abs(value) - _SCPI_NOT_A_NUMBER) < 1e34:
         raise MeterError("has no reading (it answered 9.91E37)")
-    if abs(value) >= 9e37:
+    if abs(value) >= _LEAST_OVERLOAD:
         raise MeterError(f"is in overload (it answered {text}). Choose a higher range")
     return value
 
 
 def _refuse_complaints(reply: str) -> None:
+    """Raise MeterError if the reply has a word for an overload or an error."""
     if _OVERLOAD.search(reply):
         raise MeterError(f"is in overload (it answered {_shown(reply)}). Choose a higher range")
     if _TROUBLE.search(reply):
@@ -38,17 +43,19 @@ def _refuse_complaints(reply: str) -> None:
 
 
 def scpi_number(reply: str) -> float:
-    """Of several fields, such as a reading and its time, the first."""
+    """Return the number in a SCPI reply. Of several fields, such as a reading and its time, take the first."""
     first, _, rest = reply.strip().partition(",")
     _refuse_complaints(reply)
     match = _SCPI.fullmatch(first.strip())
-    # -113,"Undefined header" is an error, and 12,5 may be one number or two.
-    if not match or '"' in rest or (rest and first.strip("+- ").isdigit()):
+    is_error = '"' in rest  # as in -113,"Undefined header"
+    is_ambiguous = bool(rest) and first.strip("+- ").isdigit()  # 12,5 may be one number or two
+    if not match or is_error or is_ambiguous:
         raise MeterError(f"answered {_shown(reply)}, which is no number. Check the query")
     return _value(match[1])
 
 
 def ls100_number(reply: str) -> float:
+    """Return the luminance that ends an LS-100's reply."""
     if error := re.search(r"ER\d\d", reply):
         raise MeterError(f"{_LS100_ERRORS.get(error[0], 'reports an error')} ({error[0]})")
     tokens = reply.replace(",", " ").split()
@@ -58,7 +65,7 @@ def ls100_number(reply: str) -> float:
 
 
 def printed_number(output: str) -> float:
-    """The only number on the last line that has one, or the Y of ArgyllCMS's spotread."""
+    """Return the only number on the last line that has one, or the Y of ArgyllCMS's spotread."""
     if argyll := _ARGYLL.search(output):
         return _value(argyll[1])
     for line in reversed(output.splitlines()):
@@ -71,4 +78,5 @@ def printed_number(output: str) -> float:
             raise MeterError(
                 f"printed {_shown(line)}, which is not one number. Make it print the reading alone"
             )
-    raise MeterError(f"printed {_shown(output) if output.strip() else 'nothing'}, which is no number")
+    printed = _shown(output) if output.strip() else "nothing"
+    raise MeterError(f"printed {printed}, which is no number")
