@@ -17,20 +17,30 @@ from .replies import ls100_number, scpi_number
 
 @dataclass(frozen=True)
 class Protocol:
+    """How to ask one kind of instrument for a reading."""
+
     query: str
+    #: The function that takes the reading out of a reply.
     number: Callable[[str], float] = scpi_number
     termination: str = "\n"
-    #: Sent once, and answered.
+    #: A command that is sent once after connecting, and that the instrument answers.
     opening: str = ""
+    #: PyVISA's attributes to set on a serial port.
     serial: Mapping[str, object] = field(default_factory=dict)
 
 
 _SEVEN_E_TWO = {"data_bits": 7, "parity": constants.Parity.even, "stop_bits": constants.StopBits.two}
-LS100 = Protocol("MES", ls100_number, "\r\n", "MDS,04", {"baud_rate": 4800, **_SEVEN_E_TWO})
+LS100 = Protocol(
+    query="MES",
+    number=ls100_number,
+    termination="\r\n",
+    opening="MDS,04",
+    serial={"baud_rate": 4800, **_SEVEN_E_TWO},
+)
 
 
 def _resource_name(typed: str) -> str:
-    """A serial port may be given by its own name."""
+    """Return the VISA name for what was typed, which may be a serial port's own name. Raises InputError."""
     if typed.startswith("/") and "::" not in typed:
         return f"ASRL{typed}::INSTR"
     if typed.upper().startswith("COM") and typed[3:].isdigit():
@@ -45,24 +55,30 @@ def _resource_name(typed: str) -> str:
     return typed
 
 
+def _is_timeout(error: BaseException) -> bool:
+    return isinstance(error, pyvisa.VisaIOError) and error.error_code == constants.StatusCode.error_timeout
+
+
 class VisaMeter(SlowMeter):
+    """A VISA instrument. It connects with its first reading, and again after a failure."""
+
     def __init__(self, resource: str, protocol: Protocol, unit: str, timeout_s: float) -> None:
-        """It connects with its first reading."""
-        self.name, self.unit = resource, unit
-        self._resource, self._protocol, self._timeout_s = _resource_name(resource), protocol, timeout_s
+        self.name = resource
+        self.unit = unit
+        self._resource = _resource_name(resource)
+        self._protocol = protocol
+        self._timeout_s = timeout_s
         self._instrument: Any = None
         super().__init__()
 
     def _measure(self) -> float:
         try:
-            self._instrument = self._instrument or self._open()
+            if self._instrument is None:
+                self._connect()
             return self._protocol.number(self._ask(self._protocol.query))
         except BaseException as error:
             self._release()  # or a late reply would be taken for the next reading
-            if (
-                isinstance(error, pyvisa.VisaIOError)
-                and error.error_code == constants.StatusCode.error_timeout
-            ):
+            if _is_timeout(error):
                 raise MeterError(
                     f"timed out after {self._timeout_s:g} s. Check the query, or allow it longer"
                 ) from None
@@ -70,27 +86,32 @@ class VisaMeter(SlowMeter):
                 raise MeterError(f"cannot be reached: {error.strerror or error}") from None
             raise
 
-    def _open(self) -> Any:
+    def _connect(self) -> None:
         # PyVISA's own variable selects another back end, such as a vendor's for GPIB.
         manager = pyvisa.ResourceManager(os.environ.get("PYVISA_LIBRARY") or "@py")
-        protocol, milliseconds = self._protocol, round(1000 * self._timeout_s)
-        instrument = self._instrument = manager.open_resource(self._resource, open_timeout=milliseconds)
-        self._instrument.timeout, self._instrument.encoding = milliseconds, "latin-1"
-        self._instrument.read_termination, self._instrument.write_termination = "\n", protocol.termination
+        protocol = self._protocol
+        timeout_ms = round(1000 * self._timeout_s)
+        self._instrument = manager.open_resource(self._resource, open_timeout=timeout_ms)
+        self._instrument.timeout = timeout_ms
+        self._instrument.encoding = "latin-1"
+        self._instrument.read_termination = "\n"
+        self._instrument.write_termination = protocol.termination
         if self._resource.upper().startswith("ASRL"):
             for name, value in protocol.serial.items():
                 # A pseudo-terminal or a serial server has no framing to set, and refuses.
                 with suppress(Exception):
-                    setattr(instrument, name, value)
-        if protocol.opening and "ER" in (reply := self._ask(protocol.opening)):
-            protocol.number(reply)
-        return instrument
+                    setattr(self._instrument, name, value)
+        if protocol.opening:
+            reply = self._ask(protocol.opening)
+            if "ER" in reply:
+                protocol.number(reply)  # raises the MeterError that explains the error code
 
     def _ask(self, query: str) -> str:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # of a missing terminator
             return str(self._instrument.query(query))
 
     def _release(self) -> None:
-        instrument, self._instrument = self._instrument, None
+        instrument = self._instrument
+        self._instrument = None
         with suppress(Exception):
             instrument.close()
