@@ -16,7 +16,7 @@ from ..files.toml_source import KeyPath, TomlSource
 from ..registers.scales import FLAG
 from ..registers.units import BadValueError, parse_quantity
 from .curve_entries import read_curves
-from .device_entry import MOST_ERRORS, Findings, TooManyErrors, one_of, read_device
+from .device_entry import MOST_ERRORS, ErrorLimitError, Findings, one_of, read_device
 from .sequence_entries import read_sequences
 from .snapshot_entries import read_snapshots
 
@@ -73,7 +73,7 @@ def loads_unjudged(text: str, name: str, *, forbidden_ok: bool = False) -> Setup
     check_format(source)
     try:
         setup, findings = read_tables(source)
-    except TooManyErrors as error:
+    except ErrorLimitError as error:
         stopped = f"{name}: and more errors; only the first {MOST_ERRORS} were looked for"
         raise InputError(*_located(source, error.errors), stopped) from None
     refused = {path for path, _ in findings.errors}
