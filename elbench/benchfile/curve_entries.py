@@ -23,13 +23,17 @@ _KEYS = (*_NEEDED, "measurements", "unit", "simulated", "rests_on")
 
 
 def read_curves(raw: object, devices: Mapping[str, Device], findings: Findings) -> dict[str, Curve]:
+    """Read the `curves` table. A curve with an error is noted in `findings`, and left out."""
     curves = {}
     for name, table in findings.table(("curves",), raw, str).items():
-        path, before = ("curves", name), len(findings.errors)
+        path = ("curves", name)
+        errors_before = len(findings.errors)
         entry = findings.table(path, table, one_of(_KEYS, "a key of a table"))
         if missing := [key for key in _NEEDED if key not in entry]:
             findings.error(path, f"lacks {', '.join(missing)}. Make it with elbench curve --save")
-        elif (curve := _read_curve(path, entry, devices, findings)) and len(findings.errors) == before:
+            continue
+        curve = _read_curve(path, entry, devices, findings)
+        if curve and len(findings.errors) == errors_before:
             curves[name] = curve
     return curves
 
@@ -37,9 +41,11 @@ def read_curves(raw: object, devices: Mapping[str, Device], findings: Findings) 
 def _read_curve(
     path: KeyPath, entry: Mapping[str, Any], devices: Mapping[str, Device], findings: Findings
 ) -> Curve | None:
-    key = "device"
+    """Read one curve, or note the first value that is refused and return None."""
+    key = "device"  # always the key that is being read, so that an error can name it
     try:
-        device = devices[one_of(devices, "a device here")(str(entry[key]))]
+        device_named = one_of(devices, "a device here")
+        device = devices[device_named(str(entry[key]))]
         named = partial(setting_named, device.chip)
         key = "law"
         law = law_named(entry[key]).name
@@ -55,22 +61,27 @@ def _read_curve(
         simulated = bool(FLAG.parse(entry.get(key, False)))
         key = "codes"
         columns = findings.table((*path, key), entry[key], named)
-        for setting in {*settings, *columns} if settings else ["a setting"]:
+        if not settings:
+            raise BadValueError(f"needs a list of {len(targets)} codes for a setting")
+        for setting in {*settings, *columns}:
             _check_codes(device, setting, columns.get(setting), len(targets))
     except (BadValueError, InputError) as error:
         findings.error((*path, key), str(error))
         return None
-    levels = tuple(
-        Level(n, targets[n], expected[n], {setting: codes[n] for setting, codes in columns.items()})
-        for n in range(len(targets))
-    )
-    rests_on = {
-        name: str(text)
-        for name, text in findings.table((*path, "rests_on"), entry.get("rests_on", {}), named).items()
-    }
-    measurements = tuple((drive, reading) for drive, reading in pairs)
+    levels = []
+    for number, target in enumerate(targets):
+        codes = {setting: column[number] for setting, column in columns.items()}
+        levels.append(Level(number, target, expected[number], codes))
+    rests_on = findings.table((*path, "rests_on"), entry.get("rests_on", {}), named)
     return Curve(
-        device.name, settings, law, levels, measurements, str(entry.get("unit", "")), simulated, rests_on
+        device=device.name,
+        settings=settings,
+        law=law,
+        levels=tuple(levels),
+        measurements=tuple((drive, reading) for drive, reading in pairs),
+        unit=str(entry.get("unit", "")),
+        simulated=simulated,
+        rests_on={name: str(text) for name, text in rests_on.items()},
     )
 
 
@@ -81,14 +92,20 @@ def _listed(raw: object) -> list[Any]:
 
 
 def _numbers(raw: object, count: int | None) -> list[float]:
+    """Return a list of `count` numbers, or with None of as many as a curve may have levels."""
     values = _listed(raw)
-    if len(values) != count if count else not 2 <= len(values) <= MOST_LEVELS:
-        raise BadValueError(f"has {len(values)} numbers where it needs {count or f'2 to {MOST_LEVELS}'}")
-    if not all(
-        type(value) in (int, float) and abs(value) < 1e37 and math.isfinite(value) for value in values
-    ):
+    if count is None:
+        if not 2 <= len(values) <= MOST_LEVELS:
+            raise BadValueError(f"has {len(values)} numbers where it needs 2 to {MOST_LEVELS}")
+    elif len(values) != count:
+        raise BadValueError(f"has {len(values)} numbers where it needs {count}")
+    if not all(_is_number(value) for value in values):
         raise BadValueError("has to hold numbers only")
     return [float(value) for value in values]
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e37 and math.isfinite(value)
 
 
 def _check_codes(device: Device, setting: str, raw: object, count: int) -> None:
@@ -101,23 +118,29 @@ def _check_codes(device: Device, setting: str, raw: object, count: int) -> None:
 
 
 def curve_table(curve: Curve) -> Table:
-    table, codes, rests_on = tomlkit.table(), tomlkit.table(), tomlkit.inline_table()
+    """Return the curve as a table of the bench file."""
+    table = tomlkit.table()
     table.update({"device": curve.device, "settings": list(curve.settings), "law": curve.law})
+    rests_on = tomlkit.inline_table()
     rests_on.update(curve.rests_on)
     optional = {"rests_on": rests_on, "unit": curve.unit, "simulated": curve.simulated}
     table.update({key: value for key, value in optional.items() if value})
     if curve.measurements:
-        table["measurements"] = _wrapped([list(pair) for pair in curve.measurements], 4)
-    table["target"] = _wrapped([level.target for level in curve.levels], 8)
-    table["expected"] = _wrapped([level.expected for level in curve.levels], 8)
+        table["measurements"] = _wrapped([list(pair) for pair in curve.measurements], per_line=4)
+    table["target"] = _wrapped([level.target for level in curve.levels], per_line=8)
+    table["expected"] = _wrapped([level.expected for level in curve.levels], per_line=8)
+    codes = tomlkit.table()
     for setting in curve.levels[0].codes:
-        codes[setting] = _wrapped([level.codes[setting] for level in curve.levels], 16)
+        codes[setting] = _wrapped([level.codes[setting] for level in curve.levels], per_line=16)
     table["codes"] = codes
     return table
 
 
-def _wrapped(values: Sequence[object], a_line: int) -> Array:
-    lines = [", ".join(map(repr, values[at : at + a_line])) for at in range(0, len(values), a_line)]
-    return tomlkit.array(
-        f"[{lines[0]}]" if len(lines) == 1 else "[\n" + "".join(f"  {line},\n" for line in lines) + "]"
-    )
+def _wrapped(values: Sequence[object], per_line: int) -> Array:
+    """Return a TOML array with `per_line` values on each line."""
+    texts = [repr(value) for value in values]
+    lines = [", ".join(texts[start : start + per_line]) for start in range(0, len(texts), per_line)]
+    if len(lines) == 1:
+        return tomlkit.array(f"[{lines[0]}]")
+    body = "".join(f"  {line},\n" for line in lines)
+    return tomlkit.array(f"[\n{body}]")

@@ -39,7 +39,8 @@ def load(path: str | PathLike[str], *, forbidden_ok: bool = False) -> Setup:
     try:
         return replace(loads(text, str(path), forbidden_ok=forbidden_ok), guessed=guess)
     except InputError as error:
-        raise type(error)(*error.problems, *filter(None, [guess])) from None
+        notes = [guess] if guess else []
+        raise type(error)(*error.problems, *notes) from None
 
 
 def example_names() -> list[str]:
@@ -48,13 +49,13 @@ def example_names() -> list[str]:
 
 
 def example_titles() -> list[tuple[str, str, str]]:
-    """Each one's name, title and notes, without the time that reading it takes."""
+    """Return each example's name, title and notes, without the time that loading it as a bench takes."""
     tables = {name: tomllib.loads(_example_text(name)) for name in example_names()}
     return [(name, table["name"], table.get("notes", "")) for name, table in tables.items()]
 
 
 def example(name: str = "demo") -> Setup:
-    """One of the benches that come with elbench."""
+    """Load one of the benches that come with elbench."""
     return loads(_example_text(name), f"{name}.toml")
 
 
@@ -63,12 +64,16 @@ def _example_text(name: str) -> str:
 
 
 def loads(text: str, name: str = "bench.toml", *, forbidden_ok: bool = False) -> Setup:
+    """Read a bench file's text, as `load` reads the file. `name` stands for the file in messages."""
     setup = loads_unjudged(text, name, forbidden_ok=forbidden_ok)
     return replace(setup, warnings=(*setup.warnings, *_sequence_warnings(setup)))
 
 
 def loads_unjudged(text: str, name: str, *, forbidden_ok: bool = False) -> Setup:
-    """As `loads`, with every error, but without the warnings that take playing each sequence through."""
+    """Read a bench file's text as `loads` does, but without playing each sequence through.
+
+    It finds every error, and lacks only the sequences' warnings.
+    """
     source = TomlSource(text, name)
     check_format(source)
     try:
@@ -80,7 +85,8 @@ def loads_unjudged(text: str, name: str, *, forbidden_ok: bool = False) -> Setup
     warnings = [*blind_trips(setup), *curve_warnings(setup)]
     warnings += [f"{why}. It cannot be applied" for why in currents_above_trip(setup)]
     for device, problem in setup_problems(setup):
-        path = tuple(part for part in ("devices", device.name, problem.section, problem.setting) if part)
+        parts = ("devices", device.name, problem.section, problem.setting)
+        path = tuple(part for part in parts if part)
         if problem.warning:
             warnings.append(problem.describe(device.name))
         elif forbidden_ok and is_forbidden(device, problem):
@@ -104,11 +110,15 @@ def _sequence_warnings(setup: Setup) -> Iterator[str]:
             continue
         if timeline.above_trip:
             yield f"{timeline.above_trip}. It cannot be played"
-        yield from (f"sequences.{name}: {each}" for each in timeline.warnings if each not in setup.warnings)
+        for warning in timeline.warnings:
+            if warning not in setup.warnings:
+                yield f"sequences.{name}: {warning}"
 
 
 def check_format(source: TomlSource) -> None:
-    version = {key.lower(): value for key, value in source.data.items()}.get("format")
+    """Raise InputError unless the file states the format that this elbench reads."""
+    top = {key.lower(): value for key, value in source.data.items()}
+    version = top.get("format")
     where = f"{source.name}:{source.line(('format',))}"
     if version is None:
         raise InputError(f"{where}: format is missing; a bench file starts with format = {FORMAT}")
@@ -121,7 +131,7 @@ def check_format(source: TomlSource) -> None:
 
 
 def read_tables(source: TomlSource) -> tuple[Setup, Findings]:
-    """What the file says, before the rules between settings and between devices are checked."""
+    """Read what the file says, without checking the rules between settings and between devices."""
     findings = Findings()
     top = findings.table((), source.data, one_of(_KEYS, "a key of a bench file"))
     entries = findings.table(("devices",), top.get("devices", {}), str)
@@ -133,31 +143,42 @@ def read_tables(source: TomlSource) -> tuple[Setup, Findings]:
             findings.error((key,), f"= {quoted(top[key])} has to be text, in quotes")
     trips = read_trips(top.get("trips", {}), findings)
     named = {device.name: device for device in devices if device}
-    # A device that could not be read would only make its snapshots' entries look wrong too.
-    snapshots = read_snapshots(top.get("snapshots", {}), named, findings) if all(devices) else {}
-    curves = read_curves(top.get("curves", {}), named, findings) if all(devices) else {}
-    name, notes = str(top.get("name", "")), str(top.get("notes", ""))
-    setup = Setup(named, name, notes, trips, snapshots=snapshots, curves=curves)
-    sequences = read_sequences(top.get("sequences", {}), setup, findings) if all(devices) else {}
+    setup = Setup(named, str(top.get("name", "")), str(top.get("notes", "")), trips)
+    if not all(devices):
+        # A device that could not be read would only make the entries that name it look wrong too.
+        return setup, findings
+    snapshots = read_snapshots(top.get("snapshots", {}), named, findings)
+    curves = read_curves(top.get("curves", {}), named, findings)
+    setup = replace(setup, snapshots=snapshots, curves=curves)
+    sequences = read_sequences(top.get("sequences", {}), setup, findings)
     return replace(setup, sequences=sequences), findings
 
 
 def read_trips(raw: object, findings: Findings) -> Trips:
+    """Read the `trips` table, and note its errors in `findings`."""
     entries = findings.table(("trips",), raw, one_of(("current", "boost", "on_fault"), "a trip"))
-    levels, on_fault = {}, False
+    levels = {}
+    on_fault = False
     for key, value in entries.items():
         with findings.about(("trips", key), value):
             if key == "on_fault":
                 on_fault = bool(FLAG.parse(value))
-            elif (level := parse_quantity(value, "A" if key == "current" else "V")[0]) > 0:
-                levels[key] = float(f"{level:.9g}")
             else:
-                raise BadValueError("has to be above zero")
+                levels[key] = _parse_trip_level(value, "A" if key == "current" else "V")
     return Trips(levels.get("current"), levels.get("boost"), on_fault)
 
 
+def _parse_trip_level(raw: object, unit: str) -> float:
+    level, _ = parse_quantity(raw, unit)
+    if level <= 0:
+        raise BadValueError("has to be above zero")
+    return float(f"{level:.9g}")  # the figures that the writer keeps
+
+
 def _located(source: TomlSource, errors: list[tuple[KeyPath, str]]) -> list[str]:
-    numbered = sorted(((source.line(path), message) for path, message in errors), key=lambda item: item[0])
-    messages = [f"{source.name}:{line}: {message}" for line, message in numbered[:MOST_ERRORS]]
-    more = len(numbered) - MOST_ERRORS
-    return [*messages, f"{source.name}: and {more} more errors"] if more > 0 else messages
+    """Return the first `MOST_ERRORS` messages in the file's order, each with its file and line."""
+    in_order = sorted(errors, key=lambda error: source.line(error[0]))
+    messages = [f"{source.name}:{source.line(path)}: {message}" for path, message in in_order[:MOST_ERRORS]]
+    if len(errors) > MOST_ERRORS:
+        messages.append(f"{source.name}: and {len(errors) - MOST_ERRORS} more errors")
+    return messages
