@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import tomlkit
 from tomlkit.items import Table
@@ -19,18 +18,21 @@ from .device_entry import Findings, one_of
 
 MOST_STEPS = 10_000
 _KINDS = ("set", "fade", "wait", "snapshot")
-_OF_A_FADE = ("over", "law", "curve")
+_FADE_OPTIONS = ("over", "law", "curve")
+_DEFAULT_LAW = "cie"
 _LONGEST_SECONDS = 30 * 86_400
 _LONG_UNITS = {"min": 60, "h": 3600}
 
 
 def read_sequences(raw: object, setup: Setup, findings: Findings) -> dict[str, LampSequence]:
+    """Read the `sequences` table, and note its errors in `findings`."""
     sequences = {}
     for name, table in findings.table(("sequences",), raw, str).items():
-        path, repeat = ("sequences", name), 1
+        path = ("sequences", name)
         entry = findings.table(path, table, one_of(("repeat", "steps"), "a key of a sequence"))
+        repeat: int | None = 1
         with findings.about((*path, "repeat"), entry.get("repeat")):
-            repeat = parse_repeat(entry.get("repeat", 1)) or 0
+            repeat = parse_repeat(entry.get("repeat", 1))
         listed = entry.get("steps")
         if not isinstance(listed, list) or len(listed) > MOST_STEPS:
             findings.error(
@@ -38,39 +40,44 @@ def read_sequences(raw: object, setup: Setup, findings: Findings) -> dict[str, L
             )
             continue
         steps = [
-            _read_step((*path, "steps", str(n)), each, setup, findings)
-            for n, each in enumerate(listed, start=1)
+            _read_step((*path, "steps", str(number)), step, setup, findings)
+            for number, step in enumerate(listed, start=1)
         ]
-        sequences[name] = LampSequence(tuple(steps), repeat or None)
+        sequences[name] = LampSequence(tuple(steps), repeat)
     return sequences
 
 
 def parse_repeat(raw: object) -> int | None:
-    """None for ever."""
+    """Return how often a sequence is played, or None for ever. Raises BadValueError."""
     word = str(raw).strip().lower()
-    if word != FOREVER and not (word.isascii() and word.isdecimal() and len(word) < 10 and int(word)):
+    if word == FOREVER:
+        return None
+    is_whole_number = word.isascii() and word.isdecimal() and len(word) < 10
+    if not is_whole_number or int(word) == 0:
         raise BadValueError(f'is neither a whole number from 1 nor "{FOREVER}"')
-    return None if word == FOREVER else int(word)
+    return int(word)
 
 
 def parse_duration(raw: object) -> float:
-    number, factor = raw, 1
-    for unit, seconds in _LONG_UNITS.items():
+    """Return a duration in seconds. It may be given in min or h too. Raises BadValueError."""
+    quantity = raw
+    factor = 1
+    for unit, unit_seconds in _LONG_UNITS.items():
         if isinstance(raw, str) and raw.strip().lower().endswith(unit):
-            number, factor = f"{raw.strip()[: -len(unit)]} s", seconds
-    if not 0 <= (value := factor * parse_quantity(number, "s")[0]) <= _LONGEST_SECONDS:
+            # parse_quantity knows only seconds, so the number is read as those and scaled.
+            quantity = f"{raw.strip()[: -len(unit)]} s"
+            factor = unit_seconds
+    number, _ = parse_quantity(quantity, "s")
+    seconds = factor * number
+    if not 0 <= seconds <= _LONGEST_SECONDS:
         raise BadValueError("is not between 0 s and 30 days")
-    return float(f"{value:.9g}")
+    return float(f"{seconds:.9g}")  # the figures that `step_text` keeps
 
 
 def _read_step(path: KeyPath, raw: object, setup: Setup, findings: Findings) -> Step:
-    entry = findings.table(path, raw, one_of((*_KINDS, *_OF_A_FADE), "a key of a step"))
-    kinds, step = [kind for kind in _KINDS if kind in entry], Step()
-    if (
-        len(kinds) != 1
-        or (kinds != ["fade"] and len(entry) > 1)
-        or (kinds == ["fade"] and "over" not in entry)
-    ):
+    entry = findings.table(path, raw, one_of((*_KINDS, *_FADE_OPTIONS), "a key of a step"))
+    step = Step()
+    if not _is_one_step(entry):
         findings.error(
             path, 'has to be one of set, wait and snapshot, or a fade with its time, such as over = "2 s"'
         )
@@ -84,36 +91,48 @@ def _read_step(path: KeyPath, raw: object, setup: Setup, findings: Findings) -> 
             elif key in ("wait", "over"):
                 step = replace(step, seconds=parse_duration(value))
             elif key == "snapshot":
-                step = replace(step, snapshot=one_of(setup.snapshots, "a snapshot here")(str(value)))
+                snapshot_named = one_of(setup.snapshots, "a snapshot here")
+                step = replace(step, snapshot=snapshot_named(str(value)))
+            elif key == "law":
+                step = _with_law(step, str(value), setup)
             else:
-                step = replace(step, **_followed(key, str(value), setup))
-    return replace(step, law="cie") if kinds == ["fade"] and not step.fades else step
+                step = _with_curve(step, str(value), setup)
+    if "fade" in entry and not step.fades:
+        return replace(step, law=_DEFAULT_LAW)
+    return step
 
 
-def _followed(key: str, name: str, setup: Setup) -> dict[str, Any]:
-    """A table's name is taken as a law too."""
+def _is_one_step(entry: Mapping[str, object]) -> bool:
+    """Say whether the keys are those of a fade with its time, or a single one of the other kinds."""
+    kinds = [kind for kind in _KINDS if kind in entry]
+    if kinds == ["fade"]:
+        return "over" in entry
+    return len(kinds) == 1 and len(entry) == 1
+
+
+def _with_law(step: Step, name: str, setup: Setup) -> Step:
+    """Return the step following the law of this name. A table's name is taken as a law too."""
     try:
-        if key == "law":
-            return {"law": law_named(name).name}
+        return replace(step, law=law_named(name).name)
     except InputError:
         if name not in setup.curves:
             raise BadValueError("is neither cie, dali, linear, gamma:G nor a table here") from None
-    return {"curve": one_of(setup.curves, "a table here")(name)}
+    return _with_curve(step, name, setup)
+
+
+def _with_curve(step: Step, name: str, setup: Setup) -> Step:
+    curve_named = one_of(setup.curves, "a table here")
+    return replace(step, curve=curve_named(name))
 
 
 def _read_values(path: KeyPath, raw: object, setup: Setup, findings: Findings) -> Values:
-    """Limits are left to the time of playing: a later one bars the sequence, not the whole file."""
-    nested: dict[str, object] = {}
-    for key, value in findings.table(path, raw, str).items():
-        name, _, setting = key.rpartition(".")
-        if key not in setup.devices and name:  # "backlight.ton1", in quotes
-            key, value = name, {setting: value}
-        before = nested.get(key)
-        nested[key] = (
-            {**before, **value} if isinstance(before, Mapping) and isinstance(value, Mapping) else value
-        )
+    """Read the settings of a set or a fade, by device.
+
+    Limits are left to the time of playing: one that is set later bars the sequence, not the whole file.
+    """
+    by_device = _nested_by_device(findings.table(path, raw, str), setup)
     values = {}
-    for name, table in findings.table(path, nested, one_of(setup.devices, "a device here")).items():
+    for name, table in findings.table(path, by_device, one_of(setup.devices, "a device here")).items():
         device = replace(setup.devices[name], limits={})
         values[name] = findings.table((*path, name), table, partial(setting_named, device.chip))
         for setting, value in values[name].items():
@@ -124,7 +143,25 @@ def _read_values(path: KeyPath, raw: object, setup: Setup, findings: Findings) -
     return values
 
 
+def _nested_by_device(entries: Mapping[str, object], setup: Setup) -> dict[str, object]:
+    """Return the entries with each quoted key, such as "backlight.ton1", moved into its device's table."""
+    nested: dict[str, object] = {}
+    for key, value in entries.items():
+        name, _, setting = key.rpartition(".")
+        if name and key not in setup.devices:
+            table: object = {setting: value}
+        else:
+            name = key
+            table = value
+        earlier = nested.get(name)
+        if isinstance(earlier, Mapping) and isinstance(table, Mapping):
+            table = {**earlier, **table}
+        nested[name] = table
+    return nested
+
+
 def _literal(value: object) -> str:
+    """Return a value as TOML, on one line."""
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{_key(key)} = {_literal(each)}" for key, each in value.items()) + " }"
     return tomlkit.item(value).as_string()
@@ -135,39 +172,38 @@ def _key(name: str) -> str:
 
 
 def step_text(step: Step) -> str:
-    """As it stands between its braces."""
-    time = _literal(format_quantity(step.seconds, "s", digits=9, prefix="m" if 0 < step.seconds < 1 else ""))
+    """Return the step as TOML, as it stands between its braces."""
     if step.snapshot is not None:
         return f"snapshot = {_literal(step.snapshot)}"
+    prefix = "m" if 0 < step.seconds < 1 else ""
+    duration = _literal(format_quantity(step.seconds, "s", digits=9, prefix=prefix))
     if not step.values:
-        return f"wait = {time}"
-    pairs = ", ".join(
-        f"{_key(name)}.{setting} = {_literal(raw)}"
-        for name, each in step.values.items()
-        for setting, raw in each.items()
-    )
+        return f"wait = {duration}"
+    assignments = []
+    for name, settings in step.values.items():
+        assignments += [f"{_key(name)}.{setting} = {_literal(raw)}" for setting, raw in settings.items()]
+    values = ", ".join(assignments)
     if not step.fades:
-        return f"set = {{ {pairs} }}"
-    return (
-        f"fade = {{ {pairs} }}, over = {time}, {'curve' if step.curve else 'law'} = "
-        f"{_literal(step.curve or step.law)}"
-    )
+        return f"set = {{ {values} }}"
+    follows = f"curve = {_literal(step.curve)}" if step.curve else f"law = {_literal(step.law)}"
+    return f"fade = {{ {values} }}, over = {duration}, {follows}"
 
 
 def parse_step(text: str, setup: Setup) -> Step:
-    """The reverse of `step_text`. Raises InputError."""
+    """Read a step from the text that `step_text` gives. Raises InputError."""
     findings = Findings()
-    step = _read_step(("step",), TomlSource(f"step = {{ {text} }}", "the step").data["step"], setup, findings)
+    source = TomlSource(f"step = {{ {text} }}", "the step")
+    step = _read_step(("step",), source.data["step"], setup, findings)
     if findings.errors:
         raise InputError(*(message for _, message in findings.errors))
     return step
 
 
 def sequence_table(sequence: LampSequence) -> Table:
+    """Return the sequence as a table of the bench file, with a step on each line."""
     table = tomlkit.table()
     if sequence.repeat != 1:
         table["repeat"] = sequence.repeat or FOREVER
-    table["steps"] = tomlkit.array(
-        "[\n" + "".join(f"  {{ {step_text(step)} }},\n" for step in sequence.steps) + "]"
-    )
+    lines = "".join(f"  {{ {step_text(step)} }},\n" for step in sequence.steps)
+    table["steps"] = tomlkit.array(f"[\n{lines}]")
     return table
