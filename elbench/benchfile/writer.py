@@ -39,12 +39,14 @@ def save(setup: Setup, path: str | PathLike[str]) -> None:
 
 
 def text_to_save(setup: Setup, path: Path, *, forbidden_ok: bool = False) -> str:
+    """Check the setup and the file that it would replace, and return the text. Raises InputError."""
     check_setup(setup, forbidden_ok=forbidden_ok)
     refuse_to_replace_newer(path)
     return dumps(setup)
 
 
 def refuse_to_replace_newer(path: Path) -> None:
+    """Raise InputError if the file at `path` comes from a later elbench."""
     try:
         if os.path.isfile(path):
             check_format(TomlSource(read_text(path, MOST_BYTES), str(path)))
@@ -55,8 +57,10 @@ def refuse_to_replace_newer(path: Path) -> None:
 
 
 def dumps(setup: Setup) -> str:
+    """Return the setup as a bench file's text, laid out as the text that it was read from."""
     source = TomlSource(setup.source or _BLANK, "the bench")
-    text = _edited(*_with_new_names(source, setup))
+    renamed_source, renamed_setup = _with_new_names(source, setup)
+    text = _edited(renamed_source, renamed_setup)
     if text is None:  # tomlkit cannot add to every layout, such as dotted keys all the way down
         comments = "".join(f"{comment}\n" for comment in source.comments)
         text = _edited(TomlSource(comments + _BLANK, source.name), setup)
@@ -66,51 +70,70 @@ def dumps(setup: Setup) -> str:
 
 
 def _with_new_names(source: TomlSource, setup: Setup) -> tuple[TomlSource, Setup]:
-    """A device is renamed in the text, where it keeps its place and its comments, in snapshots too."""
-    names = {d.saved_as: d.name for d in setup.devices.values() if d.saved_as not in ("", d.name)}
-    if not names:
+    """Rename devices in the text, snapshots included, so that each keeps its place and its comments.
+
+    Return that text and a setup that knows of it, or both unchanged if it would not read back right.
+    """
+    new_names = {
+        device.saved_as: device.name
+        for device in setup.devices.values()
+        if device.saved_as not in ("", device.name)
+    }
+    if not new_names:
         return source, setup
     # A device that was removed makes way for the one that takes its name.
-    names = {name: f"removed {uuid.uuid4().hex}" for name in names.values()} | names
-    in_snapshots = {old.lower(): new for old, new in names.items()}
+    removed = {name: f"removed {uuid.uuid4().hex}" for name in new_names.values()}
+    new_names = removed | new_names
+    by_lower_case = {old.lower(): new for old, new in new_names.items()}
 
     def new_name(path: KeyPath) -> str | None:
         match [part.strip().lower() for part in path[:-1]]:
             case ["devices"]:
-                return names.get(path[-1])
+                return new_names.get(path[-1])
             case ["snapshots", _, "devices"]:
-                return names.get(path[-1], in_snapshots.get(path[-1].strip().lower()))
+                return new_names.get(path[-1], by_lower_case.get(path[-1].strip().lower()))
         return None
 
     with suppress(InputError, ValueError):
         renamed = source.renamed(new_name)
-        before, (after, findings) = read_tables(source)[0].devices, read_tables(renamed)
+        before, _ = read_tables(source)
+        after, findings = read_tables(renamed)
         # Tables and sequences still have the old name here, and are written anew.
         mistakes = [path for path, _ in findings.errors if path[0] not in ("curves", "sequences")]
-        if not mistakes and list(after.devices) == [names.get(name, name) for name in before]:
-            devices = {n: replace(d, saved_as=n if d.saved_as else "") for n, d in setup.devices.items()}
-            return renamed, replace(setup, devices=devices)
+        expected_names = [new_names.get(name, name) for name in before.devices]
+        if not mistakes and list(after.devices) == expected_names:
+            return renamed, _saved_under_new_names(setup)
     return source, setup
 
 
+def _saved_under_new_names(setup: Setup) -> Setup:
+    """Return the setup with `saved_as` brought up to date for each device that is in the text."""
+    devices = {}
+    for name, device in setup.devices.items():
+        devices[name] = replace(device, saved_as=name) if device.saved_as else device
+    return replace(setup, devices=devices)
+
+
 def _edited(source: TomlSource, setup: Setup) -> str | None:
-    """The source, changed to say what the setup does. None if that would not read back the same."""
+    """Return the source changed to say what the setup does, or None if that would not read back the same."""
     old, _ = read_tables(source)
     if old == setup and list(old.devices) == list(setup.devices):
         return source.text.removesuffix("\n") + "\n"
     headings = Headings(source)
     try:
         document = tomlkit.parse(headings.text)
-        for key, value, before in (("name", setup.name, old.name), ("notes", setup.notes, old.notes)):
-            if value != before:
-                _put(document, key, value or None)
+        if setup.name != old.name:
+            _put(document, "name", setup.name or None)
+        if setup.notes != old.notes:
+            _put(document, "notes", setup.notes or None)
         _update(document, "trips", trip_entries(setup), trip_entries(old))
         _write_devices(document, setup, old)
         _write_snapshots(document, setup, old)
         _write_whole(document, "curves", setup.curves, old.curves, curve_table)
         _write_whole(document, "sequences", setup.sequences, old.sequences, sequence_table)
         text = headings.restore(tomlkit.dumps(document))
-        return text if read_tables(TomlSource(text, source.name))[0] == setup else None
+        read_back, _ = read_tables(TomlSource(text, source.name))
+        return text if read_back == setup else None
     except (TOMLKitError, InputError):
         return None
 
@@ -118,22 +141,33 @@ def _edited(source: TomlSource, setup: Setup) -> str | None:
 def _write_devices(document: TomlTable, setup: Setup, old: Setup) -> None:
     if not setup.devices and not old.devices:
         return
-    tables = _child(document, "devices", lambda: tomlkit.table(is_super_table=True))
-    origins = {
-        device.name: origin
-        for device in setup.devices.values()
-        if (origin := old.devices.get(device.saved_as)) and origin.chip is device.chip
-    }
+    tables = _child(document, "devices", _super_table)
+    origins = _origins(setup, old)
     staying = {name for name, origin in origins.items() if origin.name == name}
-    taken_out = {name: tables.pop(name) for name in old.devices if name not in staying}
-    for name, device in setup.devices.items():
-        origin = origins.get(name)
+    taken_out = {}
+    for name in old.devices:
         if name not in staying:
-            table = taken_out.pop(origin.name, None) if origin else None
-            origin = origin if table is not None else None
-            tables[name] = table if table is not None else _new_table(tables, chip=device.chip.name)
-        blank = Device(name, device.chip, None, device.chip.table.power_on)
-        _write_device(tables[name], device, origin or blank)
+            taken_out[name] = tables.pop(name)
+    for name, device in setup.devices.items():
+        if name in staying:
+            before = origins[name]
+        elif name in origins and origins[name].name in taken_out:  # renamed: its table moves with it
+            before = origins[name]
+            tables[name] = taken_out.pop(before.name)
+        else:
+            before = Device(name, device.chip, None, device.chip.table.power_on)
+            tables[name] = _new_table(tables, chip=device.chip.name)
+        _write_device(tables[name], device, before)
+
+
+def _origins(setup: Setup, old: Setup) -> dict[str, Device]:
+    """Return, by each device's present name, the device of the same chip that it was in the file."""
+    origins = {}
+    for device in setup.devices.values():
+        origin = old.devices.get(device.saved_as)
+        if origin and origin.chip is device.chip:
+            origins[device.name] = origin
+    return origins
 
 
 def _write_device(table: TomlTable, device: Device, old: Device) -> None:
@@ -150,7 +184,7 @@ def _write_snapshots(document: TomlTable, setup: Setup, old: Setup) -> None:
         if old.snapshots:
             _put(document, "snapshots", None)
         return
-    tables = _child(document, "snapshots", lambda: tomlkit.table(is_super_table=True))
+    tables = _child(document, "snapshots", _super_table)
     for name in old.snapshots.keys() - setup.snapshots.keys():
         del tables[name]
     for name, snapshot in setup.snapshots.items():
@@ -158,32 +192,36 @@ def _write_snapshots(document: TomlTable, setup: Setup, old: Setup) -> None:
             continue
         if name not in tables:
             tables[name] = _new_table(tables)
-        table = tables[name]
-        if snapshot.notes != old.snapshots.get(name, Snapshot({})).notes:
-            _put(table, "notes", snapshot.notes or None)
-        if not snapshot.settings:  # a table that holds nothing would not be written at all
-            _put(table, "devices", None)
-            _put(table, "notes", snapshot.notes)
-            continue
-        devices = _child(table, "devices", lambda: tomlkit.table(is_super_table=True))
-        for gone in [key for key in devices if key not in snapshot.settings]:
-            del devices[gone]
-        for device, codes in snapshot.settings.items():
-            if device not in devices:
-                devices[device] = _new_table(devices)
-            _write_settings(devices, device, unlimited(setup.devices[device]).changed(codes))
+        _write_snapshot(tables[name], snapshot, old.snapshots.get(name, Snapshot({})), setup)
+
+
+def _write_snapshot(table: TomlTable, snapshot: Snapshot, old: Snapshot, setup: Setup) -> None:
+    if snapshot.notes != old.notes:
+        _put(table, "notes", snapshot.notes or None)
+    if not snapshot.settings:
+        _put(table, "devices", None)
+        _put(table, "notes", snapshot.notes)  # a table that holds nothing would not be written at all
+        return
+    devices = _child(table, "devices", _super_table)
+    gone = [name for name in devices if name not in snapshot.settings]
+    for name in gone:
+        del devices[name]
+    for name, codes in snapshot.settings.items():
+        if name not in devices:
+            devices[name] = _new_table(devices)
+        _write_settings(devices, name, unlimited(setup.devices[name]).changed(codes))
 
 
 def _write_whole(
     document: TomlTable, key: str, new: Mapping[str, T], old: Mapping[str, T], table_of: Callable[[T], Item]
 ) -> None:
-    """For entries that are written anew when they have changed at all."""
+    """Update the table `key`, whose entries are written anew when they have changed at all."""
     if new == old:
         return
     if not new:
         _put(document, key, None)
         return
-    tables = _child(document, key, lambda: tomlkit.table(is_super_table=True))
+    tables = _child(document, key, _super_table)
     for name in old.keys() - new.keys():
         del tables[name]
     for name, entry in new.items():
@@ -192,16 +230,18 @@ def _write_whole(
 
 
 def _same_meaning(setup: Setup, old: Setup, names: Iterable[str]) -> bool:
-    """Whether these devices' codes still stand for the same values."""
-    return all(
-        (setup.devices[n].chip, setup.devices[n].board) == (old.devices[n].chip, old.devices[n].board)
-        for n in names
-    )
+    """Say whether these devices' codes still stand for the same values."""
+    for name in names:
+        device = setup.devices[name]
+        before = old.devices[name]
+        if device.chip != before.chip or device.board != before.board:
+            return False
+    return True
 
 
 def _write_settings(parent: TomlTable, key: str, device: Device) -> None:
-    """Lists what is not at its power-on value, and whatever was listed before."""
-    listed = parent.get(_key(parent, key), {})
+    """Write the settings that are not at their power-on value, and update those that were listed before."""
+    listed = parent.get(_spelling_of(parent, key), {})
     spelled = {setting_named(device.chip, name): name for name in listed}
     for name, code in device.codes.items():
         if name in spelled:
@@ -213,6 +253,7 @@ def _write_settings(parent: TomlTable, key: str, device: Device) -> None:
 
 
 def _means(device: Device, setting: str, raw: object) -> bool:
+    """Say whether a value in the file stands for the code that the device has now."""
     with suppress(BadValueError):
         plain = raw.unwrap() if isinstance(raw, Item) else raw
         return parse_setting(device, setting, plain) == device.codes[setting]
@@ -220,8 +261,9 @@ def _means(device: Device, setting: str, raw: object) -> bool:
 
 
 def _setting_value(device: Device, setting: str) -> object:
-    """In units, unless those would read back as another code."""
-    scale, code = device.scale(setting), device.codes[setting]
+    """Return the setting in units, or as { code = … } if those would read back as another code."""
+    scale = device.scale(setting)
+    code = device.codes[setting]
     with suppress(BadValueError):
         if scale.parse(scale.saved(code)) == code:
             return scale.saved(code)
@@ -231,13 +273,16 @@ def _setting_value(device: Device, setting: str) -> object:
 
 
 def trip_entries(setup: Setup) -> dict[str, object]:
+    """Return the trips that are set, as the bench file's `trips` table has them."""
     trips = setup.trips
-    entries = {
-        "current": trips.current_a and format_quantity(trips.current_a, "A", digits=9),
-        "boost": trips.boost_v and format_quantity(trips.boost_v, "V", digits=9),
-        "on_fault": trips.on_fault,
-    }
-    return {key: value for key, value in entries.items() if value}
+    entries: dict[str, object] = {}
+    if trips.current_a:
+        entries["current"] = format_quantity(trips.current_a, "A", digits=9)
+    if trips.boost_v:
+        entries["boost"] = format_quantity(trips.boost_v, "V", digits=9)
+    if trips.on_fault:
+        entries["on_fault"] = trips.on_fault
+    return entries
 
 
 def _update(
@@ -247,6 +292,10 @@ def _update(
     old: Mapping[str, object],
     proper: Callable[[str], str] = str.lower,
 ) -> None:
+    """Change the table `key` from `old` to `new`, and touch only the entries that differ.
+
+    `proper` gives the name in those mappings for a key as the file spells it.
+    """
     if new == old:
         return
     if not new:
@@ -262,27 +311,41 @@ def _update(
 
 
 def _new_table(parent: TomlTable, **entries: object) -> TomlTable:
+    """Return a table that can go into `parent`: an inline table holds only inline tables."""
     table = tomlkit.inline_table() if isinstance(parent, InlineTable) else tomlkit.table()
     table.update(entries)
     return table
 
 
-def _key(table: TomlTable, key: str) -> str:
-    return key if key in table else next((each for each in table if each.strip().lower() == key), key)
+def _super_table() -> TomlTable:
+    """Return a table that only holds tables, and so has no header of its own."""
+    return tomlkit.table(is_super_table=True)
+
+
+def _spelling_of(table: TomlTable, key: str) -> str:
+    """Return the key as the table spells it, in whatever letter case, or as it is if the table lacks it."""
+    if key in table:
+        return key
+    for spelling in table:
+        if spelling.strip().lower() == key:
+            return spelling
+    return key
 
 
 def _child(parent: TomlTable, key: str, make: Callable[[], TomlTable]) -> TomlTable:
-    if _key(parent, key) not in parent:
+    """Return the table under `key`, after adding one from `make` if there is none."""
+    if _spelling_of(parent, key) not in parent:
         parent[key] = make()
-    child: TomlTable = parent[_key(parent, key)]
+    child: TomlTable = parent[_spelling_of(parent, key)]
     return child
 
 
 def _put(table: TomlTable, key: str, value: object) -> None:
+    """Set the key, or remove it if `value` is None."""
     if value is None:
-        table.pop(_key(table, key), None)
+        table.pop(_spelling_of(table, key), None)
     else:
-        table[_key(table, key)] = value
+        table[_spelling_of(table, key)] = value
 
 
 def _hex(number: int) -> Integer:
