@@ -82,7 +82,7 @@ class Draft:
             raise
 
     def commit(self, backup: Path | None = None) -> None:
-        """Put the new contents in the file's place. The file that is there now moves to `backup`, if given."""
+        """Put the new contents in the file's place, and move the old file to `backup`, if given."""
         try:
             with naming_the_cause(self._name):
                 if self.target.exists():

@@ -127,7 +127,7 @@ class TomlSource:
         return lines
 
     def _refuse_excess(self) -> None:
-        """Raise InputError for a word that is too long, or nesting that is too deep, to give to the parser."""
+        """Raise InputError for a word that is too long for the parser, or nesting that is too deep."""
         bare = _STRING_OR_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), self.text)
         if word := re.search(rf"\b\w{{{_LONGEST_WORD + 1}}}", bare):
             line = bare.count("\n", 0, word.start()) + 1

@@ -43,7 +43,7 @@ def _refuse_complaints(reply: str) -> None:
 
 
 def scpi_number(reply: str) -> float:
-    """Return the number in a SCPI reply. Of several fields, such as a reading and its time, take the first."""
+    """Return the number in a SCPI reply: of several fields, such as a reading and its time, the first."""
     first, _, rest = reply.strip().partition(",")
     _refuse_complaints(reply)
     match = _SCPI.fullmatch(first.strip())

@@ -138,7 +138,7 @@ class Magnitude(Scale):
         return self.steps[max(0, min(index, len(self.steps) - 1))]
 
     def parse(self, raw: object, limit: object = None) -> int:
-        """Return the nearest code that does not pass `limit`. Raises BadValueError for a value out of range."""
+        """Return the nearest code that does not pass `limit`. Raises BadValueError if out of range."""
         typed = self.measure(raw)
         code = self.nearest(typed)
         # A step's printed value is rounded, and must still be accepted at the very end of a range.

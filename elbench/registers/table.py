@@ -33,7 +33,7 @@ class Context(Protocol):
         """The device's settings."""
 
     def board_number(self, name: str) -> float:
-        """Return the board value of this name, such as a resistor's, as a number."""
+        """Return a board value, such as a resistor's, in base units, or NaN where it is not known."""
 
 
 @dataclass(frozen=True)

@@ -105,7 +105,7 @@ class FtdiAdapter(Adapter):
         return replies
 
     def _exchange(self, commands: bytes, size: int) -> bytes:
-        """Send commands and return their reply of `size` bytes, or recover the link and raise AdapterError."""
+        """Send commands and return their `size` bytes of reply, or else recover and raise AdapterError."""
         try:
             raw = self._send(commands, size)
             if len(raw) == size:

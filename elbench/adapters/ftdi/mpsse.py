@@ -123,36 +123,37 @@ class Encoder:
         commands = _MODES + bytes([_SET_DIVISOR, divisor & 0xFF, divisor >> 8])
         if self.drive_zero:
             commands += bytes([_DRIVE_ZERO, SCL | SDA_OUT | SDA_IN, 0])
-        idle = self.port_state(scl=True, sda=True)
-        for outputs in (0, idle.outputs):
-            commands += bytes([_SET_LOW, idle.levels & 0xFF, outputs & 0xFF])
+        levels, outputs = self.port_state(scl=True, sda=True)
+        for driven in (0, outputs):
+            commands += bytes([_SET_LOW, levels & 0xFF, driven & 0xFF])
             if wide:
-                commands += bytes([_SET_HIGH, idle.levels >> 8, outputs >> 8])
+                commands += bytes([_SET_HIGH, levels >> 8, driven >> 8])
         return commands
 
     @property
     def _timing(self) -> _Timing:
         return _TIMINGS[self.speed_hz]
 
-    def port_state(self, *, scl: bool, sda: bool) -> Port:
-        """Return the levels and directions of all sixteen pins, with the bus's lines as given.
+    def port_state(self, *, scl: bool, sda: bool) -> tuple[int, int]:
+        """Return the levels and the outputs of all sixteen pins, with the bus's lines as given.
 
         SDA changes either its level, or without open drain its direction. Both at once could drive it
         high into a chip's ACK.
         """
-        state = Port(self.port.levels, self.port.outputs | SCL)
+        levels = self.port.levels
+        outputs = self.port.outputs | SCL
         if scl:
-            state.levels |= SCL
+            levels |= SCL
         if sda and self.drive_zero:
-            state.levels |= SDA_OUT
+            levels |= SDA_OUT
         if self.drive_zero or not sda:
-            state.outputs |= SDA_OUT
-        return state
+            outputs |= SDA_OUT
+        return levels, outputs
 
     def lines(self, *, scl: bool, sda: bool) -> bytes:
         """Return the command that sets SCL and SDA, and keeps the other pins as they are."""
-        state = self.port_state(scl=scl, sda=sda)
-        return bytes([_SET_LOW, state.levels & 0xFF, state.outputs & 0xFF])
+        levels, outputs = self.port_state(scl=scl, sda=sda)
+        return bytes([_SET_LOW, levels & 0xFF, outputs & 0xFF])
 
     def clock_pulse(self) -> bytes:
         """Return the commands for one clock with SDA released, which ends with SCL high."""
