@@ -1,1 +1,1 @@
-"""Firmware from a bench."""
+"""Exports a bench as firmware: C, Arduino, Python, i2c-tools or devicetree."""

@@ -1,13 +1,14 @@
-"""Users' text inside comments, from which it cannot break out."""
+"""Makes a user's text safe inside a comment, so that it cannot break out."""
 
 import re
 
 
 def line_comment(text: str) -> str:
-    """On one line, with no character that a compiler or shell would act on or warn about."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    """Return the text on one line, with no character that a compiler or shell would act on or warn about."""
+    printable = "".join(c if c.isprintable() else " " for c in text)
+    return " ".join(printable.split())
 
 
 def block_comment(text: str) -> str:
-    """Spaces are put into */, /* and the ?? that starts a trigraph."""
+    """Return the text for a C comment, with a space inside */, /* and the ?? that starts a trigraph."""
     return re.sub(r"\*(?=/)|/(?=\*)|\?(?=\?)", r"\g<0> ", line_comment(text))

@@ -1,6 +1,7 @@
-"""Firmware from the plan that `apply` runs."""
+"""Exports the plan that `apply` runs, in the language of each target."""
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..devices.checks import check_setup, currents_above_trip
@@ -19,27 +20,46 @@ TARGETS = {
     "python": "apply_settings.py",
 }
 _WITH_PINS = ("c", "arduino")
-_WITH_FUNCTIONS = (*_WITH_PINS, "python")
+_WITH_TABLES = (*_WITH_PINS, "python")
 
 
 @dataclass(frozen=True)
 class Export:
+    """An exported file's text, and its warnings."""
+
     text: str
     #: What the target cannot carry. The text lists it too.
     warnings: tuple[str, ...]
 
 
 def export(setup: Setup, target: str) -> Export:
-    """The same text for the same setup. Raises InputError."""
+    """Return the setup as firmware for the target. The same setup always gives the same text.
+
+    Raises InputError.
+    """
     from ..files.templates import render
 
     if target not in TARGETS:
         raise InputError(f"cannot export to {target!r}; choose from {', '.join(TARGETS)}")
     check_setup(setup)
-    program = (
-        _devicetree(setup) if target == "devicetree" else build_program(setup, pins=target in _WITH_PINS)
-    )
-    if target in _WITH_FUNCTIONS:
+    program = _program_for(setup, target)
+    filters: dict[str, Callable[..., object]] = {
+        "c": block_comment,
+        "line": line_comment,
+        "entry": _device_entry,
+        "literal": ascii,
+    }
+    text = render(target, filters, setup=setup, program=program)
+    return Export(text, tuple(program.left_out))
+
+
+def _program_for(setup: Setup, target: str) -> Program:
+    """Return what the target can carry of the setup, with a list of what it cannot."""
+    if target == "devicetree":
+        program = _devicetree_program(setup)
+    else:
+        program = build_program(setup, pins=target in _WITH_PINS)
+    if target in _WITH_TABLES:
         add_tables(program, setup)
     else:
         program.left_out += [
@@ -56,16 +76,10 @@ def export(setup: Setup, target: str) -> Export:
     if setup.trips.any_set:
         program.left_out.append("The trips: only elbench itself watches them")
         program.left_out += [f"The current trip, although {why}" for why in currents_above_trip(setup)]
-    text = render(
-        target,
-        {"c": block_comment, "line": line_comment, "entry": _device_entry, "literal": ascii},
-        setup=setup,
-        program=program,
-    )
-    return Export(text, tuple(program.left_out))
+    return program
 
 
-def _devicetree(setup: Setup) -> Program:
+def _devicetree_program(setup: Setup) -> Program:
     program = Program()
     for name, device in setup.devices.items():
         if device.chip.devicetree is None:
@@ -80,6 +94,6 @@ def _devicetree(setup: Setup) -> Program:
 
 
 def _device_entry(device: Device) -> str:
-    """What `import` needs to give an export's bytes their names and units again."""
+    """Return, as JSON, what `import` needs to give an export's bytes their names and units again."""
     entry = {"name": device.name, "chip": device.chip.name, "address": device.address, "board": device.board}
     return json.dumps(entry).replace("*", "\\u002a").replace("?", "\\u003f")  # safe in a C comment
