@@ -18,6 +18,7 @@ Floats = NDArray[np.float64]
 
 
 def dimmer_of(device: Device, setting: str) -> Dimmer:
+    """Return how the setting dims its lamps. Raises InputError if it does not, or has no effect now."""
     try:
         dimmer = device.chip.dimmer(device, setting)
     except BadValueError as error:
@@ -31,9 +32,11 @@ def dimmer_of(device: Device, setting: str) -> Dimmer:
     return dimmer
 
 
-def _same_light(source: Device, device: Device, setting: str) -> int:
-    """Give the code that has, on `device`, the effect that the setting has on `source`."""
-    old, new, code = source.magnitude(setting), device.magnitude(setting), source.codes[setting]
+def _code_for_same_light(source: Device, device: Device, setting: str) -> int:
+    """Return the code that has, on `device`, the effect that the setting has on `source`."""
+    old = source.magnitude(setting)
+    new = device.magnitude(setting)
+    code = source.codes[setting]
     if old.reference == new.reference:
         return code
     if old.level(code) >= old.reference:
@@ -43,10 +46,11 @@ def _same_light(source: Device, device: Device, setting: str) -> int:
 
 
 def nearest(rising: Floats, values: Floats | float) -> NDArray[np.intp]:
-    """The index of the closest to each value; of equal ones, the first."""
+    """Return the index in `rising` of the entry closest to each value; of equal entries, the first."""
     above = np.minimum(rising.searchsorted(values), len(rising) - 1)
     below = rising.searchsorted(rising[np.maximum(above - 1, 0)])
-    return np.where(np.abs(rising[below] - values) <= np.abs(rising[above] - values), below, above)
+    below_is_closer = np.abs(rising[below] - values) <= np.abs(rising[above] - values)
+    return np.where(below_is_closer, below, above)
 
 
 @dataclass(frozen=True)
@@ -60,63 +64,91 @@ class Rail:
 
     @classmethod
     def up_to(cls, device: Device, setting: str, top: int) -> "Rail":
-        dimmer, scale = dimmer_of(device, setting), device.magnitude(setting)
-        # The chip's own switch is none of the table's business, so it counts as on.
-        lit = device.changed({**dimmer.lit, **({"enable": 1} if "enable" in device.codes else {})})
+        """Collect the setting's codes that give light, but no more than the code `top`. Raises InputError."""
+        dimmer = dimmer_of(device, setting)
+        scale = device.magnitude(setting)
+        switches = dict(dimmer.lit)
+        if "enable" in device.codes:
+            switches["enable"] = 1  # a table does not set the chip's own switch, so it counts as on
+        lit = device.changed(switches)
 
-        def calculated(code: int) -> float:
+        def light_of(code: int) -> float:
+            if dimmer.quick_light:
+                return dimmer.quick_light(code)
             lamps = device.chip.lamps(lit.changed({setting: code}))
             return sum(lamp.light for lamp in lamps if lamp.name in dimmer.lamps)
 
-        light_of = dimmer.quick_light or calculated
-        every = [top, *scale.between(scale.steps[0], scale.steps[-1])]
+        # The top comes first, so that it is the one that is kept of the codes with its light.
+        candidates = [top, *scale.between(scale.steps[0], scale.steps[-1])]
         if not dimmer.quick_light:  # a low code can be the brightest, and break a rule
             known = set(errors(lit))
-            every = [
-                c for c in every if c == top or {*errors(lit.changed(lit.with_tied({setting: c})))} <= known
-            ]
-        codes, light = np.array(every), np.array([light_of(code) for code in every])
-        if not light[0] > 0:
+
+            def keeps_the_rules(code: int) -> bool:
+                return known.issuperset(errors(lit.changed(lit.with_tied({setting: code}))))
+
+            candidates = [code for code in candidates if code == top or keeps_the_rules(code)]
+        codes = np.array(candidates)
+        light = np.array([light_of(code) for code in candidates])
+        top_light = light[0]
+        if not top_light > 0:  # this also refuses NaN
             raise InputError(
                 f"{device.name}.{setting} = {scale.text(top)} gives no light, so it cannot be the top"
             )
-        keep = (light > 0) & (light <= light[0])
-        rising, first = np.unique(light[keep], return_index=True)
-        dark = codes[light == 0]
-        return cls(codes[keep][first], rising, int(dark[0]) if len(dark) else None)
+        keep = (light > 0) & (light <= top_light)
+        rising, first_of_each = np.unique(light[keep], return_index=True)
+        dark_codes = codes[light == 0]
+        zero = int(dark_codes[0]) if len(dark_codes) else None
+        return cls(codes[keep][first_of_each], rising, zero)
+
+
+def _align_rails(rails: Mapping[str, Rail], trims: Mapping[str, float]) -> dict[str, NDArray[np.intp]]:
+    """Return, by setting, the index into its rail for each lit rung.
+
+    The rail with the most codes sets the rungs, and the others follow it as closely as they can.
+    """
+    finest = max(rails.values(), key=lambda rail: len(rail.codes))
+    parts = finest.light / finest.light[-1]
+    indices = {}
+    for name, rail in rails.items():
+        wanted_light = parts * rail.light[-1] * trims.get(name, 1.0)
+        indices[name] = nearest(rail.light, wanted_light)
+    return indices
 
 
 class Ladder:
-    """Rung 0 is dark. Several settings climb together, each in proportion to its own top."""
+    """The states of one or more dimming settings, as rungs of rising light.
+
+    Rung 0 is dark. Several settings climb together, each in proportion to its own top.
+    """
 
     def __init__(self, device: Device, tops: Codes, trims: Mapping[str, float] | None = None) -> None:
-        """A trim, up to 1, lowers a setting's top. Raises InputError."""
-        self.device, self.tops = device, dict(device.with_tied(tops))
+        """Build the rungs up to each setting's code in `tops`. Raises InputError.
+
+        A trim is a factor, up to 1, that lowers a setting's top.
+        """
+        self.device = device
+        self.tops = dict(device.with_tied(tops))
         self.dimmers = {name: dimmer_of(device, name) for name in self.tops}
         self.lamps = [lamp for dimmer in self.dimmers.values() for lamp in dimmer.lamps]
         if len(set(self.lamps)) < len(self.lamps):
             raise InputError(f"{device.name}: {' and '.join(tops)} dim the same lamp; choose one of them")
-        rails = self._rails = {name: Rail.up_to(device, name, top) for name, top in self.tops.items()}
-        finest = max(rails.values(), key=lambda rail: len(rail.codes))
-        parts = finest.light / finest.light[-1]
-        self._at = {
-            n: nearest(r.light, parts * r.light[-1] * (trims or {}).get(n, 1.0)) for n, r in rails.items()
-        }
-        total = np.sum([rails[name].light[at] for name, at in self._at.items()], axis=0)
+        self._rails = {name: Rail.up_to(device, name, top) for name, top in self.tops.items()}
+        self._rail_indices = _align_rails(self._rails, trims or {})
+        lights = [self._rails[name].light[indices] for name, indices in self._rail_indices.items()]
+        total = np.sum(lights, axis=0)
         #: Each rung's calculated light, as a part of the top's.
         self.drive: Floats = np.concatenate([[0.0], total / total[-1]])
         known = set(errors(device))
-        refuse(
-            device,
-            [problem for problem in errors(device.changed(self.codes(self.top))) if problem not in known],
-        )
+        at_top = device.changed(self.codes(self.top))
+        refuse(device, [problem for problem in errors(at_top) if problem not in known])
 
     @classmethod
     def of(
         cls, device: Device, settings: Sequence[str], top: object = None, filed: Device | None = None
     ) -> "Ladder":
-        """Up to a value as in a file, or else to that of `filed`, or of the device itself.
+        """Build a ladder from the names of its settings. Raises InputError.
 
+        `top` is a value as in a file. Without it, the top is the value in `filed`, or else in `device`.
         A duty is taken of the device's own period, which need not be the file's.
         """
         try:
@@ -127,46 +159,48 @@ class Ladder:
         if not names:
             raise InputError(f"{device.name}: name a setting to dim")
         for name in names:
-            dimmer_of(device, name)
+            dimmer_of(device, name)  # refuse a setting that does not dim before its top is parsed
         given = {} if top is None else parse_changes(device, dict.fromkeys(names, top))
-        return cls(
-            device, {name: given.get(name, _same_light(filed or device, device, name)) for name in names}
-        )
+        source = filed or device
+        tops = {name: given.get(name, _code_for_same_light(source, device, name)) for name in names}
+        return cls(device, tops)
 
     @property
     def top(self) -> int:
+        """The number of the brightest rung."""
         return len(self.drive) - 1
 
     def codes(self, rung: int) -> dict[str, int]:
-        found: dict[str, int] = {}
+        """Return a rung's codes, with those of the switches that make it lit or dark."""
+        codes: dict[str, int] = {}
         for name, rail in self._rails.items():
             dimmer = self.dimmers[name]
-            if rung:
-                found |= {name: int(rail.codes[self._at[name][rung - 1]]), **dimmer.lit}
+            if rung == 0:
+                codes[name] = int(rail.codes[0]) if rail.zero is None else rail.zero
+                codes.update(dimmer.dark)
             else:
-                found |= {name: int(rail.codes[0]) if rail.zero is None else rail.zero, **dimmer.dark}
-        return found
+                index = self._rail_indices[name][rung - 1]
+                codes[name] = int(rail.codes[index])
+                codes.update(dimmer.lit)
+        return codes
 
     def alone(self, setting: str) -> dict[str, int]:
-        """The top for that setting's lamps, and dark for the others."""
+        """Return the codes that put that setting's lamps at their top, and leave the others dark."""
         own = (setting, *self.dimmers[setting].lit)
-        return self.codes(0) | {name: code for name, code in self.codes(self.top).items() if name in own}
+        own_tops = {name: code for name, code in self.codes(self.top).items() if name in own}
+        return self.codes(0) | own_tops
 
     def drive_at(self, name: str, code: int) -> float:
-        """The light of one setting at this code, as a part of that at its top. It may be above 1."""
+        """Return the light of one setting at this code, as a part of that at its top. It may be above 1."""
         rail = self._rails[name]
         if code == rail.zero:
             return 0.0
-        light = (
-            Rail.up_to(self.device, name, code).light[-1]
-            if not (quick := self.dimmers[name].quick_light)
-            else quick(code)
-        )
+        quick_light = self.dimmers[name].quick_light
+        light = quick_light(code) if quick_light else Rail.up_to(self.device, name, code).light[-1]
         return float(light / rail.light[-1])
 
     @property
     def rests_on(self) -> dict[str, str]:
-        names = [
-            name for dimmer in self.dimmers.values() for name in dimmer.rests_on if name not in self.tops
-        ]
-        return {name: self.device.text(name) for name in names}
+        """The other settings that change how much light a rung gives, with their values as text."""
+        names = [name for dimmer in self.dimmers.values() for name in dimmer.rests_on]
+        return {name: self.device.text(name) for name in names if name not in self.tops}

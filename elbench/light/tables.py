@@ -16,7 +16,7 @@ from .response import PROPORTIONAL, Measurements, Response, fit
 
 @dataclass(frozen=True)
 class TablePlan:
-    """Raises InputError as it is made."""
+    """What a dimming table is to be made from. Making a plan that cannot work raises InputError."""
 
     ladder: Ladder
     law: Law
@@ -30,10 +30,13 @@ class TablePlan:
         self._lowest_rung()
 
     def _lowest_rung(self) -> int | None:
+        """Return the rung for `lowest`, if that is given. Raises InputError."""
         if self.lowest is None:
             return None
-        ladder, name = self.ladder, next(iter(self.ladder.tops))
-        drive = ladder.drive_at(name, parse_changes(ladder.device, {name: self.lowest})[name])
+        ladder = self.ladder
+        name = next(iter(ladder.tops))
+        code = parse_changes(ladder.device, {name: self.lowest})[name]
+        drive = ladder.drive_at(name, code)
         if not 0 < drive < 1:
             top = ladder.device.scale(name).text(ladder.tops[name])
             raise InputError(
@@ -42,31 +45,38 @@ class TablePlan:
         return max(int(nearest(ladder.drive, drive)), 1)
 
     def rungs(self, response: Response) -> tuple[list[float], list[int]]:
-        """Each level's target, and the rung that comes closest. No level but 0 is dark."""
-        light, lowest = response.at(self.ladder.drive), self._lowest_rung()
-        first = max(int(np.argmax(light > 0)), lowest or 1)
-        targets = self.law.targets(self.levels, float(light[first]) if lowest else None)
-        found = (first + nearest(light[first:], np.array(targets[1:-1]))).tolist()
-        return targets, [0, *found, self.ladder.top]
+        """Return each level's target, and the rung that comes closest to it. No level but 0 is dark."""
+        light = response.at(self.ladder.drive)
+        lowest_rung = self._lowest_rung()
+        first_lit_rung = int(np.argmax(light > 0))
+        if lowest_rung is None:
+            first = max(first_lit_rung, 1)
+            targets = self.law.targets(self.levels)
+        else:
+            first = max(first_lit_rung, lowest_rung)
+            targets = self.law.targets(self.levels, float(light[first]))
+        inner_rungs = first + nearest(light[first:], np.array(targets[1:-1]))
+        return targets, [0, *inner_rungs.tolist(), self.ladder.top]
 
     def table(self, measurements: Measurements = (), unit: str = "", *, simulated: bool = False) -> Curve:
-        ladder, response = self.ladder, fit(measurements) if measurements else PROPORTIONAL
+        """Make the table. Without measurements, light is taken as proportional to drive."""
+        ladder = self.ladder
+        response = fit(measurements) if measurements else PROPORTIONAL
         targets, rungs = self.rungs(response)
         expected = response.at(ladder.drive[rungs]).tolist()
         levels = tuple(
-            Level(n, _rounded(targets[n]), _rounded(expected[n]), ladder.codes(rung))
-            for n, rung in enumerate(rungs)
+            Level(number, _rounded(targets[number]), _rounded(expected[number]), ladder.codes(rung))
+            for number, rung in enumerate(rungs)
         )
-        kept = tuple((_rounded(drive), _rounded(reading)) for drive, reading in measurements)
         curve = Curve(
-            ladder.device.name,
-            tuple(ladder.tops),
-            self.law.name,
-            levels,
-            kept,
-            unit,
-            simulated,
-            ladder.rests_on,
+            device=ladder.device.name,
+            settings=tuple(ladder.tops),
+            law=self.law.name,
+            levels=levels,
+            measurements=tuple((_rounded(drive), _rounded(reading)) for drive, reading in measurements),
+            unit=unit,
+            simulated=simulated,
+            rests_on=ladder.rests_on,
         )
         return replace(curve, notes=quality(curve))
 
@@ -76,26 +86,34 @@ def _rounded(value: float) -> float:
 
 
 def error_l_star(level: Level) -> float:
+    """Return how far the level's expected light is above its target, in L*."""
     return lightness(level.expected) - lightness(level.target)
 
 
 def quality(curve: Curve) -> Sequence[str]:
+    """Return two notes: what the table is based on, and how closely its levels follow the law."""
     levels = curve.levels
-    basis = (
-        f"Calibrated from {len(curve.measurements)} readings{' of the simulator' * curve.simulated}"
-        if curve.measurements
-        else "Not calibrated: light is taken as proportional to current, duty or voltage"
-    )
     distinct = len({tuple(level.codes.values()) for level in levels})
-    step, above = max((lightness(b.expected) - lightness(a.expected), b.level) for a, b in pairwise(levels))
-    worst = max(abs(error_l_star(level)) for level in levels)
-    count = (
-        f"All {distinct}"
-        if distinct == len(levels)
-        else f"The chip has too few codes: only {distinct} of {len(levels)}"
+    if distinct == len(levels):
+        how_many = f"All {distinct}"
+    else:
+        how_many = f"The chip has too few codes: only {distinct} of {len(levels)}"
+    worst_step, its_level = max(
+        (lightness(upper.expected) - lightness(lower.expected), upper.level)
+        for lower, upper in pairwise(levels)
     )
+    worst_error = max(abs(error_l_star(level)) for level in levels)
     return [
-        basis,
-        f"{count} levels are distinct. The worst step is {step:.2f} L*, up to level {above}. "
-        f"The codes miss their aim by up to {worst:.2f} L*",
+        _basis_note(curve),
+        f"{how_many} levels are distinct. The worst step is {worst_step:.2f} L*, up to level {its_level}. "
+        f"The codes miss their aim by up to {worst_error:.2f} L*",
     ]
+
+
+def _basis_note(curve: Curve) -> str:
+    if not curve.measurements:
+        return "Not calibrated: light is taken as proportional to current, duty or voltage"
+    note = f"Calibrated from {len(curve.measurements)} readings"
+    if curve.simulated:
+        note += " of the simulator"
+    return note
