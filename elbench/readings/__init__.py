@@ -1,1 +1,1 @@
-"""History, recordings, and sweep and fault files."""
+"""Keeps readings: the history in memory, recordings, and sweep and fault files."""

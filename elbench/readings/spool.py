@@ -15,6 +15,8 @@ Rows = NDArray[Any]
 
 
 class Spool:
+    """An array that only grows, in blocks of which the oldest move to disk."""
+
     def __init__(self, dtype: np.dtype[Any], memory_bytes: int) -> None:
         self.dtype = dtype
         #: Why old rows cannot go to disk. They then stay in memory.
@@ -34,6 +36,7 @@ class Spool:
             self._extend(rows)
 
     def read(self, start: int, stop: int) -> Rows:
+        """Return the rows from `start` up to, but without, `stop`."""
         with self._lock:
             return self._read(start, stop)
 
@@ -43,12 +46,15 @@ class Spool:
             if offset == 0:
                 self._make_room()
                 self._blocks.append(np.empty(_BLOCK_ROWS, self.dtype))
-            part, rows = rows[: _BLOCK_ROWS - offset], rows[_BLOCK_ROWS - offset :]
+            room = _BLOCK_ROWS - offset
+            part = rows[:room]
+            rows = rows[room:]
             self._blocks[-1][offset : offset + len(part)] = part
             self._length += len(part)
 
     def _read(self, start: int, stop: int) -> Rows:
-        stop, parts = min(stop, self._length), []
+        stop = min(stop, self._length)
+        parts = []
         while start < stop:
             block, offset = divmod(start, _BLOCK_ROWS)
             count = min(stop - start, _BLOCK_ROWS - offset)
@@ -61,6 +67,7 @@ class Spool:
         return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0, self.dtype), *parts])
 
     def _make_room(self) -> None:
+        """Move the oldest blocks to disk until a new one fits in memory. A failure goes to `error`."""
         try:
             while len(self._blocks) >= self._most_blocks:
                 file = self._file or self._open()
@@ -75,9 +82,8 @@ class Spool:
             self.error = f"old samples stay in memory: cannot write to {state_folder()}: {error.strerror}"
 
     def _open(self) -> IO[bytes]:
-        state_folder().mkdir(
-            parents=True, exist_ok=True
-        )  # the system's temporary folder may itself be memory
+        # The file goes into the state folder, because the system's temporary folder may itself be memory.
+        state_folder().mkdir(parents=True, exist_ok=True)
         self._file = tempfile.TemporaryFile(dir=state_folder(), buffering=0)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
         return self._file
