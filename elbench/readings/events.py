@@ -7,10 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
 
-_LEAD = "# event "
+_PREFIX = "# event "
 
 
 class Kind(StrEnum):
+    """What an event tells of."""
+
     CHANGE = "change"
     FAULT = "fault"
     NOTE = "note"
@@ -20,39 +22,55 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True, order=True)
 class Event:
+    """Something that happened at one moment of a recording."""
+
     time_s: float
     text: str = ""
     kind: Kind = Kind.CHANGE
-    #: Empty for one that concerns every device.
+    #: The device's name, or empty for an event that concerns every device.
     device: str = ""
     duties: Sequence[float] = ()
 
     @property
     def line(self) -> str:
-        duties = {"duties": [None if math.isnan(each) else round(each, 7) for each in self.duties]}
-        fields = {"time_s": round(self.time_s, 6), "kind": self.kind, "device": self.device}
-        text = json.dumps(fields | (duties if self.duties else {"text": self.text}))
-        return _LEAD + text.replace("\x7f", " ") + "\n"  # TOML allows no DEL in a comment
+        """The event as a TOML comment that holds JSON."""
+        fields: dict[str, object] = {
+            "time_s": round(self.time_s, 6),
+            "kind": self.kind,
+            "device": self.device,
+        }
+        if self.duties:
+            fields["duties"] = [None if math.isnan(duty) else round(duty, 7) for duty in self.duties]
+        else:
+            fields["text"] = self.text
+        text = json.dumps(fields)
+        return _PREFIX + text.replace("\x7f", " ") + "\n"  # TOML allows no DEL in a comment
 
 
 def read_events(lines: Iterable[str]) -> list[Event]:
-    """A line that was cut short or edited is passed over."""
+    """Return the events among the lines, in order of time. One that was cut short or edited is skipped."""
     events = []
     for line in lines:
-        with suppress(ValueError, TypeError, KeyError, AttributeError):
-            if line.startswith(_LEAD) and math.isfinite((found := json.loads(line[len(_LEAD) :]))["time_s"]):
-                duties = tuple(math.nan if each is None else float(each) for each in found.get("duties", ()))
-                events.append(
-                    Event(
-                        found["time_s"],
-                        str(found.get("text", "")),
-                        Kind(found["kind"]),
-                        str(found["device"]),
-                        duties,
-                    )
-                )
+        if line.startswith(_PREFIX):
+            with suppress(ValueError, TypeError, KeyError, AttributeError):
+                events.append(_parse_event(line.removeprefix(_PREFIX)))
     return sorted(events, key=lambda event: event.time_s)
 
 
+def _parse_event(text: str) -> Event:
+    fields = json.loads(text)
+    if not math.isfinite(fields["time_s"]):
+        raise ValueError("time_s is not finite")
+    duties = tuple(math.nan if duty is None else float(duty) for duty in fields.get("duties", ()))
+    return Event(
+        time_s=fields["time_s"],
+        text=str(fields.get("text", "")),
+        kind=Kind(fields["kind"]),
+        device=str(fields["device"]),
+        duties=duties,
+    )
+
+
 def without_events(text: str) -> str:
-    return "".join(line for line in text.splitlines(keepends=True) if not line.startswith(_LEAD))
+    """Return a settings file's text without its event lines."""
+    return "".join(line for line in text.splitlines(keepends=True) if not line.startswith(_PREFIX))

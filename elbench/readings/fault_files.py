@@ -16,6 +16,7 @@ from .side_files import write_output
 
 
 def summary(record: FaultRecord) -> dict[str, object]:
+    """Return where a fault is, what it means and what to do, as fields for JSON."""
     fault = record.fault
     return {
         "device": record.device,
@@ -40,9 +41,9 @@ def _evidence(record: FaultRecord) -> dict[str, object]:
 
 
 def export_faults(records: Iterable[FaultRecord], path: Path) -> str:
-    """JSON, with registers and readings, for a name that ends in .json; otherwise CSV.
+    """Write the faults to a file, and return a note on any backup, or "".
 
-    Gives a note on a backup.
+    A name that ends in .json gets JSON, with registers and readings. Any other gets CSV.
     """
     if path.suffix.lower() == ".json":
         entries = [_overview(record) | _evidence(record) for record in records]
@@ -69,17 +70,20 @@ class FaultJournal:
         self._writer: BackgroundWriter | None = None
 
     def __call__(self, record: FaultRecord) -> None:
+        """Queue the record's line. Only a fault's first line has its registers and readings."""
         entry = _overview(record) | {"simulated": self.simulated}
         if record.number not in self._written:
             entry |= _evidence(record)
         self._written.add(record.number)
-        self._writer = self._writer or BackgroundWriter("the fault log", self._append)
+        if self._writer is None:
+            self._writer = BackgroundWriter("the fault log", self._append)
         self._writer.write(json.dumps(entry, ensure_ascii=False) + "\n")
 
     def close(self) -> None:
+        """Let the queued lines be written, but wait only briefly for a slow disk."""
         if writer := self._writer:
             self._writer = None
-            writer.close(lambda: True)
+            writer.close(give_up=lambda: True)
 
     def _append(self, line: str) -> None:
         try:
