@@ -9,14 +9,18 @@ from pathlib import Path
 
 from environment import PYTHON, ROOT
 
-BUILD, DIST, HERE = ROOT / "build", ROOT / "dist", Path(__file__).resolve().parent
+BUILD = ROOT / "build"
+DIST = ROOT / "dist"
+HERE = Path(__file__).resolve().parent
 
 
 def run(*command: str | Path) -> None:
+    """Run a command in the build folder, and raise if it fails."""
     subprocess.run(command, cwd=BUILD, check=True)
 
 
 def main() -> None:
+    """Build the wheel and the bundle's archive in dist/, and print the archive's path."""
     for folder in (BUILD, DIST):  # setuptools would pack files that an earlier build left
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
@@ -40,9 +44,8 @@ def main() -> None:
         for file in (HERE / "elbench.desktop", HERE / "add-to-menu.sh", ROOT / "resources" / "elbench.svg"):
             shutil.copy(file, DIST / "elbench")
     name = f"elbench-{platform.system()}-{platform.machine()}".lower()
-    print(
-        shutil.make_archive(str(DIST / name), "zip" if sys.platform == "win32" else "gztar", DIST, "elbench")
-    )
+    archive_format = "zip" if sys.platform == "win32" else "gztar"
+    print(shutil.make_archive(str(DIST / name), archive_format, DIST, "elbench"))
 
 
 if __name__ == "__main__":

@@ -7,14 +7,22 @@ from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, co
 entry = Path(workpath) / "start_elbench.py"
 entry.write_text("from elbench.cli.main import main\n\nmain()\n")
 
+# pyusb loads its backend by name, as elbench does the calculators, and importlib.resources needs the package.
+hidden_imports = [
+    "usb.backend.libusb1",
+    "elbench.resources",
+    *collect_submodules("pyvisa_py"),
+    *collect_submodules("elbench.chips"),
+]
+if sys.platform == "win32":
+    hidden_imports.append("ftd2xx")
+
 analysis = Analysis(
     [str(entry)],
     binaries=collect_dynamic_libs("libusb_package", search_patterns=["*.so*", "*.dll", "*.dylib"]),
     datas=collect_data_files("elbench.resources")
     + collect_data_files("qtawesome", include_py_files=True, includes=["__init__.py", "fonts/materialdesignicons6*"]),
-    # pyusb loads its backend by name, as elbench does the calculators, and importlib.resources needs the package.
-    hiddenimports=["usb.backend.libusb1", "elbench.resources", *collect_submodules("pyvisa_py"), *collect_submodules("elbench.chips")]
-    + ["ftd2xx"] * (sys.platform == "win32"),
+    hiddenimports=hidden_imports,
     excludes=["tkinter", "matplotlib", "scipy", "pyqtgraph.examples", "pyqtgraph.opengl"],
 )
 program = EXE(

@@ -21,16 +21,19 @@ IMAGES = Path(__file__).resolve().parents[1] / "docs" / "images"
 IN_THE_MANUAL = ("window", "keypad", "fault", "sweep", "export", "table", "sequence", "import")
 #: A 1366 x 768 screen, less a title bar and a task bar.
 SIZE = (1366, 700)
+#: Each picture's name and widget. The widget is grabbed before the generator goes on.
 Shots = Iterator[tuple[str, QWidget]]
 
 
 def wait(seconds: float) -> None:
+    """Let Qt's event loop run for that long."""
     loop = QEventLoop()
     QTimer.singleShot(int(seconds * 1000), loop.quit)
     loop.exec()
 
 
 def panels(window: Any) -> Shots:
+    """Show the window with a trace in its plot, each device's panel, and the register view."""
     for codes in ({"iset": 7}, {"ton2": 20_000, "ton3": 70_000}, {"iset": 9}, {"ton1": 90_000}):
         wait(2.2)
         window.editor.edit("backlight", codes)
@@ -55,17 +58,21 @@ def panels(window: Any) -> Shots:
 
 
 def boot_capture() -> str:
-    """A Saleae export of firmware that enables a backlight too early."""
+    """Return a Saleae export of firmware that enables a backlight too early."""
     writes = ("69 13 08", "69 03 00", "50 00 1A", "69 02 37", "69 04 3F", "69 05 D1", "69 0C 02")
-    return "Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n" + "".join(
-        f"{0.25 + 0.0016 * n + 0.00009 * place:.6f},{n},0x{write[:2]},0x{value},Write,ACK\n"
-        for n, write in enumerate(writes)
-        for place, value in enumerate(write.split()[1:])
-    )
+    lines = ["Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n"]
+    for packet, write in enumerate(writes):
+        address, *data = write.split()
+        for index, byte in enumerate(data):
+            time = 0.25 + 0.0016 * packet + 0.00009 * index
+            lines.append(f"{time:.6f},{packet},0x{address},0x{byte},Write,ACK\n")
+    return "".join(lines)
 
 
 def dialogs(window: Any, folder: Path) -> Shots:
-    tools, capture = window.tools, folder / "boot.csv"
+    """Open each dialog in turn, with something to show in it. `folder` takes a scratch file."""
+    tools = window.tools
+    capture = folder / "boot.csv"
     capture.write_text(boot_capture(), "utf-8")
     tools.snapshots.take("Day", "Readable in sunlight")
     window.editor.edit("backlight", {"iset": 3})
@@ -110,17 +117,20 @@ def dialogs(window: Any, folder: Path) -> Shots:
         dialog.close()
 
 
-def trouble(window: Any) -> Shots:
+def failures(window: Any) -> Shots:
+    """Show a fault, the review after All off, an unplugged adapter, and the window without a bench."""
     window.session.on_simulator(lambda board: board["backlight"].inject("open", 2))
     wait(2)
     yield "fault", window
     window.faults.details.click()
-    yield "fault-details", (dialog := newest_dialog(window))
+    dialog = newest_dialog(window)
+    yield "fault-details", dialog
     dialog.close()
     window.session.all_off()
     wait(0.5)
     window.bench.review()
-    yield "review", (dialog := newest_dialog(window))
+    dialog = newest_dialog(window)
+    yield "review", dialog
     dialog.close()
     window.session.on_simulator(lambda board: setattr(board, "unplugged", True))
     window.editor.edit("backlight", {"iset": 1})
@@ -136,6 +146,7 @@ def newest_dialog(window: QWidget) -> Any:
 
 
 def take(theme: str, folder: Path | None) -> None:
+    """Save every picture into `folder`, or without one, the manual's into docs/images."""
     with tempfile.TemporaryDirectory() as home:
         os.environ["ELBENCH_HOME"] = home
         use_theme(theme)
@@ -143,19 +154,20 @@ def take(theme: str, folder: Path | None) -> None:
         window.resize(*SIZE)
         window.show()
         begin(window, "sim://")
-        for shots in (panels(window), dialogs(window, Path(home)), trouble(window)):
+        for shots in (panels(window), dialogs(window, Path(home)), failures(window)):
             for name, widget in shots:
                 wait(0.4)
-                if folder or name in IN_THE_MANUAL:
-                    widget.grab().save(
-                        str(folder / f"{name}-{theme}.png" if folder else IMAGES / f"{name}.png")
-                    )
+                if folder:
+                    widget.grab().save(str(folder / f"{name}-{theme}.png"))
+                elif name in IN_THE_MANUAL:
+                    widget.grab().save(str(IMAGES / f"{name}.png"))
         window.shut_down()
         window.close()
 
 
 if __name__ == "__main__":
-    dress(application := QApplication([]))
+    application = QApplication([])
+    dress(application)
     if len(sys.argv) > 1:
         Path(sys.argv[1]).mkdir(parents=True, exist_ok=True)
         take("light", Path(sys.argv[1]))

@@ -28,9 +28,11 @@ def _pip(*arguments: str | Path) -> None:
 
 
 def _requirements() -> list[str]:
+    """Return what the tests need on Windows: the project's packages for every system, and those above."""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     wanted = [*project["dependencies"], *project["optional-dependencies"]["test"]]
-    return [*(each for each in wanted if "sys_platform" not in each), *_PINNED, *_WINDOWS_ONLY]
+    for_every_system = [each for each in wanted if "sys_platform" not in each]
+    return [*for_every_system, *_PINNED, *_WINDOWS_ONLY]
 
 
 def _install_python() -> None:
@@ -44,9 +46,11 @@ def _install_python() -> None:
 
 
 def _set_up() -> None:
+    """Install Wine, Windows Python and the packages, unless the same ones are there already."""
     if not shutil.which("wine") and not apt_install("wine", "wine64"):
         sys.exit("This needs Wine. On Debian: sudo apt-get install wine wine64")
-    stamp, digest = HOME / "installed", hashlib.sha256(repr((_VERSION, _requirements())).encode()).hexdigest()
+    stamp = HOME / "installed"
+    digest = hashlib.sha256(repr((_VERSION, _requirements())).encode()).hexdigest()
     if stamp.exists() and stamp.read_text() == digest:
         return
     if not shutil.which("micromamba"):
@@ -64,6 +68,7 @@ def _set_up() -> None:
 
 
 def main(arguments: list[str]) -> int:
+    """Run pytest under Wine with these arguments, and return its exit status."""
     _set_up()
     folders = [f"Z:{path}" for path in (HOME / "packages", HOME / "packages" / "win32" / "lib", ROOT)]
     (_PYTHON / "Lib" / "site-packages" / "elbench.pth").write_text("\n".join(folders))
