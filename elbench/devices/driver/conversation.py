@@ -14,17 +14,22 @@ from .steps import Conversation, Pins, Plan, Step, Verify, Wait, Write
 
 
 def reading(device: Device, register: int) -> Transfer:
-    # One register a transfer, with a repeated START: the only form that all four chips share.
+    """Return the transfer that reads one register.
+
+    One register a transfer, with a repeated START, is the only form that all four I2C chips share.
+    """
     assert device.address is not None
     return Transfer(device.address, bytes([register]), read=1)
 
 
 def writing(device: Device, register: int, value: int) -> Transfer:
+    """Return the transfer that writes one register."""
     assert device.address is not None
     return Transfer(device.address, bytes([register, value]))
 
 
 def cause(device: Device, reply: Reply) -> str:
+    """Return why an operation failed, and after a NACK what to check."""
     if reply != NACK:
         return reply.error
     resets = [role.name.upper() for role in device.chip.pins if role.use is PinUse.RESET]
@@ -36,7 +41,7 @@ def cause(device: Device, reply: Reply) -> str:
 
 
 def exchange(device: Device, batch: Sequence[Operation]) -> Conversation[list[int]]:
-    """Run a batch that has to succeed whole. Gives the bytes that were read."""
+    """Run a batch, and return the bytes that were read. Raises DeviceError if any part fails."""
     replies = yield batch
     for reply in replies:
         if reply.error:
@@ -45,6 +50,7 @@ def exchange(device: Device, batch: Sequence[Operation]) -> Conversation[list[in
 
 
 def read_registers(device: Device, registers: Iterable[int]) -> Conversation[dict[int, int]]:
+    """Read the registers in one batch, and return their contents by address."""
     addresses = list(registers)
     values = yield from exchange(device, [reading(device, address) for address in addresses])
     return dict(zip(addresses, values, strict=True))
@@ -53,20 +59,35 @@ def read_registers(device: Device, registers: Iterable[int]) -> Conversation[dic
 def run_plan(
     device: Device, plan: Plan, on_read: Callable[[int, int], None] = lambda register, value: None
 ) -> Conversation[None]:
-    """Raises DeviceError, naming the step, at the end of the first batch in which one fails."""
+    """Run a plan, with the steps of a stage in one batch as far as its waits allow.
+
+    `on_read` is told of each register that is read. Raises DeviceError, naming the step, at the end
+    of the first batch in which one fails.
+    """
     for stage in plan:
-        for waiting, group in groupby(stage, key=lambda step: isinstance(step, Wait)):
-            steps = list(group)
+        for waiting, steps in groupby(stage, key=lambda step: isinstance(step, Wait)):
             if waiting:
                 yield Wait(sum(step.seconds for step in steps if isinstance(step, Wait)))
-                continue
-            pairs = [(step, operation) for step in steps for operation in _operations(device, step)]
-            replies = yield [operation for _, operation in pairs]
-            for (step, _), reply in zip(pairs, replies, strict=True):
-                if isinstance(step, Verify) and reply.data:
-                    on_read(step.register, reply.data[0])
-            for (step, _), reply in zip(pairs, replies, strict=True):
-                _check(device, step, reply)
+            else:
+                yield from _run_batch(device, steps, on_read)
+
+
+def _run_batch(
+    device: Device, steps: Iterable[Step], on_read: Callable[[int, int], None]
+) -> Conversation[None]:
+    batch: list[Operation] = []
+    step_of_each: list[Step] = []
+    for step in steps:
+        for operation in _operations(device, step):
+            batch.append(operation)
+            step_of_each.append(step)
+    replies = yield batch
+    # A read may have cleared its register, so all are reported before any failure is raised.
+    for step, reply in zip(step_of_each, replies, strict=True):
+        if isinstance(step, Verify) and reply.data:
+            on_read(step.register, reply.data[0])
+    for step, reply in zip(step_of_each, replies, strict=True):
+        _check_reply(device, step, reply)
 
 
 def _operations(device: Device, step: Step) -> list[Operation]:
@@ -81,7 +102,7 @@ def _operations(device: Device, step: Step) -> list[Operation]:
     return []
 
 
-def _check(device: Device, step: Step, reply: Reply) -> None:
+def _check_reply(device: Device, step: Step, reply: Reply) -> None:
     if reply.error:
         raise DeviceError(f"{step} failed: {cause(device, reply)}")
     if isinstance(step, Verify) and not step.faults_undo and reply.data[0] & step.mask != step.value:

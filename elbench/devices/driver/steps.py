@@ -9,6 +9,8 @@ from ...adapters.base import Operation, Reply
 
 @dataclass(frozen=True)
 class Write:
+    """A step that writes one register."""
+
     register: int
     value: int
     note: str
@@ -19,13 +21,16 @@ class Write:
 
 @dataclass(frozen=True)
 class Verify:
-    """With a mask of 0 it only reads, for what the read does."""
+    """A step that reads a register, and expects `value` in the bits of `mask`.
+
+    With a mask of 0 it only reads, for the read's side effect.
+    """
 
     register: int
     value: int
     mask: int
     note: str
-    #: A fault can clear these bits. The bench asks the watcher which, instead of failing here.
+    #: Whether a fault can clear these bits. Then the bench asks the watcher which, instead of failing here.
     faults_undo: bool = False
 
     def __str__(self) -> str:
@@ -37,7 +42,7 @@ class Verify:
 
 @dataclass(frozen=True)
 class Pins:
-    """Pin changes, one after another, as (role, level)."""
+    """A step that changes pins, one after another, each given as (role, level)."""
 
     edges: tuple[tuple[str, bool], ...]
     note: str
@@ -48,6 +53,8 @@ class Pins:
 
 @dataclass(frozen=True)
 class Wait:
+    """A step that lets time pass."""
+
     seconds: float
 
     def __str__(self) -> str:
@@ -61,10 +68,20 @@ Stage = tuple[Step, ...]
 Plan = tuple[Stage, ...]
 
 
+def set_pin(role: str, level: bool, note: str) -> Pins:
+    """Return the step that changes a single pin."""
+    edge = (role, level)
+    return Pins((edge,), note)
+
+
 def registers_written(plan: Plan) -> set[int]:
-    return {step.register for stage in plan for step in stage if isinstance(step, Write)}
+    written: set[int] = set()
+    for stage in plan:
+        written.update(step.register for step in stage if isinstance(step, Write))
+    return written
 
 
 T = TypeVar("T")
 
+#: A generator that yields a batch or a wait, is sent the batch's replies, and returns a T.
 Conversation = Generator[Sequence[Operation] | Wait, Sequence[Reply], T]
