@@ -10,6 +10,8 @@ from .steps import Conversation
 
 
 class Recovery(Enum):
+    """What it takes to end a fault, once its cause is gone."""
+
     NONE = "clears by itself"
     REWRITE = "write the settings again"
     TOGGLE = "turn the chip off and on"
@@ -18,22 +20,25 @@ class Recovery(Enum):
 
 @dataclass(frozen=True)
 class Fault:
+    """Something wrong that a chip can show, with its likely cause and its remedy."""
+
     #: The datasheet's name for the bit.
     name: str
-    #: A few words: "String 2 open".
+    #: The fault in a few words, such as "String 2 open".
     title: str
     meaning: str
     cause: str
     remedy: str
     recovery: Recovery = Recovery.NONE
     channel: int | None = None
-    #: Worth a line in the log, but no reason to stop: an input that changed.
+    #: Whether it is worth a line in the log but no reason to stop, such as an input that changed.
     notice: bool = False
-    #: The outputs are on, whatever the settings say.
+    #: Whether it keeps the outputs on, whatever the settings say.
     lights: bool = False
 
     @property
     def label(self) -> str:
+        """The title with the bit's name, such as "String 2 open (OUT2O)"."""
         return f"{self.title} ({self.name})"
 
 
@@ -48,7 +53,10 @@ UNEXPECTED_RESET = Fault(
 
 
 class Watcher:
-    """The one reader of a chip's read-to-clear registers. On its own it only notices resets."""
+    """Keeps track of a chip's faults, as the one reader of its read-to-clear registers.
+
+    This base class only notices resets.
+    """
 
     reset_fault = UNEXPECTED_RESET
     #: Fault registers that a read leaves as they are.
@@ -57,7 +65,7 @@ class Watcher:
     registers_before_an_edit: Sequence[int] = ()
 
     def __init__(self) -> None:
-        #: What is wrong now. Each read updates it at once, so nothing is lost if a later read fails.
+        #: The faults present now. Each read updates it at once, so nothing is lost if a later read fails.
         self.active: set[Fault] = set()
         #: Things that happened and are over, until the log takes them.
         self.events: list[Fault] = []
@@ -71,7 +79,10 @@ class Watcher:
         self._in_doubt: set[int] = set()
 
     def seen(self, device: Device, registers: Image) -> None:
-        """The chip's harmless registers were read. `device` carries the settings found in them."""
+        """Take note of a read of the chip's harmless registers.
+
+        `device` carries the settings found in them.
+        """
         if self._expected is not None and self._has_reset(device, self._expected):
             self.active.add(self.reset_fault)
         self._expected = device.codes
@@ -83,44 +94,53 @@ class Watcher:
         return False
 
     def _has_reset(self, device: Device, expected: Codes) -> bool:
-        """Whether the registers that nobody wrote have all gone back to their power-on values."""
+        """Say whether the registers that nobody wrote have all gone back to their power-on values."""
         if device.codes == expected:
             return False
         table = device.chip.table
-        blank, before, found = (table.encode(codes) for codes in (table.power_on, expected, device.codes))
+        blank = table.encode(table.power_on)
+        before = table.encode(expected)
+        found = table.encode(device.codes)
         untouched = blank.keys() - self._in_doubt
         had_settings = any(before[register] != blank[register] for register in untouched)
         return had_settings and all(found[register] == blank[register] for register in untouched)
 
     def writing(self, registers: Collection[int]) -> None:
-        """These registers are about to be written, so a change in them is no surprise."""
+        """Note that these registers are about to be written, so a change in them is no surprise."""
         self._in_doubt.update(registers)
 
     def written(self, device: Device) -> None:
-        """The chip has taken `device`'s settings."""
+        """Note that the chip has taken `device`'s settings."""
         self._expected = device.codes
         self._in_doubt = set()
 
     def overheard(self, register: int, value: int) -> None:
-        """A plan has read this, and may have cleared it."""
+        """Take note of a register that a plan has read, and so may have cleared."""
 
     def unexplained(self, device: Device, settings: Sequence[str]) -> Conversation[Sequence[str]]:
-        """Of the settings that did not hold, those that no fault of a single output accounts for."""
+        """Return those of `settings` that no fault of a single output accounts for.
+
+        `settings` are the ones that did not read back as they were written.
+        """
         yield from ()
         return settings
 
     def restored(self) -> None:
-        """The user has given the chip a whole set of settings again."""
+        """End the reset fault, because the user has given the chip a whole set of settings again."""
         self.active.discard(self.reset_fault)
 
     def resetting(self) -> None:
-        """The bench is about to pulse the reset pin."""
+        """Forget the settings, because the bench is about to pulse the reset pin."""
         self._expected = None
 
     def poll(self, device: Device, wanted: Codes | None) -> Conversation[None]:
-        """Read what `seen` cannot. With `wanted`, the user asked: also read what is costly to read."""
+        """Read the faults that `seen` is not given.
+
+        `wanted` has the settings that the chip should hold, when the user asked for an inspection or a
+        write failed. Then also read what is costly to read.
+        """
         yield from ()
 
     def blind_spots(self, device: Device) -> Sequence[str]:
-        """What cannot be detected with these settings."""
+        """Describe the faults that cannot be detected with these settings."""
         return ()
