@@ -6,8 +6,9 @@ from ..devices.verdicts import BoardCheck
 from . import hv856, max7314, max8831, max14521e, max25014
 
 FOLDERS = (max14521e, hv856, max7314, max8831, max25014)
-#: These two are by the chip's name.
+#: Each chip's description, by its name.
 CHIPS: dict[str, Chip] = {folder.CHIP.name: folder.CHIP for folder in FOLDERS}
+#: Each chip's driver, by its name.
 DRIVERS: dict[str, ChipDriver] = {folder.CHIP.name: folder.DRIVER for folder in FOLDERS}
 BOARD_CHECKS: dict[Chip, BoardCheck] = {
     folder.CHIP: folder.BOARD_CHECK for folder in FOLDERS if hasattr(folder, "BOARD_CHECK")
@@ -15,5 +16,5 @@ BOARD_CHECKS: dict[Chip, BoardCheck] = {
 
 
 def chip_at(address: int) -> Chip | None:
-    """Give the chip that can have this 7-bit address. No two kinds of chip share one."""
+    """Return the chip that can have this 7-bit address. No two kinds of chip share one."""
     return next((chip for chip in CHIPS.values() if address in chip.addresses), None)

@@ -5,8 +5,14 @@ from importlib import import_module
 from ..devices.calculator import Calculator
 from . import FOLDERS
 
-CALCULATORS: dict[str, Calculator] = {
-    calculator.name: calculator
-    for folder in reversed(FOLDERS)
-    for calculator in import_module(f"{folder.__name__}.design").CALCULATORS
-}
+
+def _collect() -> dict[str, Calculator]:
+    calculators: dict[str, Calculator] = {}
+    for folder in reversed(FOLDERS):
+        design = import_module(f"{folder.__name__}.design")
+        calculators |= {calculator.name: calculator for calculator in design.CALCULATORS}
+    return calculators
+
+
+#: The calculators, by name.
+CALCULATORS = _collect()

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import chain
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -28,7 +29,7 @@ class SampleStatus:
     #: The strings that read past the ADC's full scale.
     over_range: tuple[int, ...] = ()
     bstmon_over_range: bool = False
-    #: The chip is disabled, and no current was seen.
+    #: Whether the chip is disabled, and no current was seen.
     chip_off: bool = False
     gaps: tuple[Gap, ...] = ()
     tripped: bool = False
@@ -56,7 +57,7 @@ class SampleStatus:
 
 
 def combined(statuses: Sequence[SampleStatus]) -> SampleStatus:
-    """Give the status of a mean of samples: whatever any of them has."""
+    """Return the status of a mean of samples: whatever any of them has."""
     return SampleStatus(
         faults=_union(each.faults for each in statuses),
         low_dim=_union(each.low_dim for each in statuses),
@@ -70,5 +71,5 @@ def combined(statuses: Sequence[SampleStatus]) -> SampleStatus:
 
 
 def _union(groups: Iterable[Iterable[T]]) -> tuple[T, ...]:
-    """Give each item once, in the order of its first appearance."""
-    return tuple(dict.fromkeys(item for group in groups for item in group))
+    """Return each item once, in the order of its first appearance."""
+    return tuple(dict.fromkeys(chain.from_iterable(groups)))

@@ -11,7 +11,7 @@ from .faults import Watcher
 from .sample_status import Gap, SampleStatus
 from .steps import Conversation, Plan
 
-#: Rows, recordings and plots have a place for this many currents.
+#: The number of currents that rows, recordings and plots have a place for.
 STRINGS = 4
 
 
@@ -33,23 +33,26 @@ class Sample:
     status: SampleStatus = field(default=SampleStatus(), compare=False, repr=False)
 
     def with_status(self, status: SampleStatus) -> Sample:
+        """Return a copy with this status, and the flags that stand for it."""
         return replace(self, status=status, flags=status.flags)
 
 
 def empty_sample(time_s: float, device: str) -> Sample:
-    """Give a sample with no values, such as the row of a meter's reading on a bench without an ADC."""
+    """Return a sample with no values, such as the row of a meter's reading on a bench without an ADC."""
     return Sample(time_s, device, (None,) * STRINGS, None, None)
 
 
 def gap(time_s: float, device: str, why: Gap) -> Sample:
-    """Give a sample that marks a moment at which nothing could be measured."""
+    """Return a sample that marks a moment at which nothing could be measured."""
     return empty_sample(time_s, device).with_status(SampleStatus(gaps=(why,)))
 
 
 class Sampler(ABC):
+    """Runs a chip's ADC, and turns its conversions into samples."""
+
     @abstractmethod
     def sending(self, plan: Plan) -> None:
-        """The bench is about to run these steps, perhaps in the middle of a conversion."""
+        """Note that the bench is about to run these steps, perhaps in the middle of a conversion."""
 
     @abstractmethod
     def sample(

@@ -8,11 +8,13 @@ from dataclasses import dataclass, field
 class Pointer:
     """How the register pointer moves. elbench never relies on it, but the drivers in a capture do."""
 
-    following: Callable[[int], int] = lambda register: register + 1 & 0xFF
-    #: A read without a repeated START begins at register 0.
+    #: The register that the pointer moves to after a data byte.
+    following: Callable[[int], int] = lambda register: (register + 1) & 0xFF
+    #: Whether a read without a repeated START begins at register 0.
     rewinds_at_stop: bool = False
-    #: A command register, and the registers that only take effect with it.
+    #: The command register that puts `waits_for_update` into effect.
     update: int | None = None
+    #: The registers that only take effect with that command.
     waits_for_update: Sequence[int] = ()
     #: What to point out about a transfer of several registers.
     caveat: str = ""
@@ -20,8 +22,11 @@ class Pointer:
 
 @dataclass(frozen=True)
 class Pitfalls:
-    #: By register, the bits that report a fault.
+    """What an import warns of when it finds it in another driver's traffic."""
+
+    #: The bits that report a fault, by register.
     fault_bits: Mapping[int, int] = field(default_factory=dict)
-    #: Registers that have to be written before the outputs are enabled, and what happens otherwise.
+    #: The registers that have to be written before the outputs are enabled.
     set_before_enable: Sequence[int] = ()
+    #: The warning for a driver that enables the outputs first.
     if_enabled_first: str = ""
