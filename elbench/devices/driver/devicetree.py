@@ -2,23 +2,34 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Property(NamedTuple):
+    """One line of a node."""
+
+    name: str
+    cells: Sequence[int | str]
+    comment: str
 
 
 @dataclass(frozen=True)
 class Node:
+    """The node that an export writes for a device."""
+
     name: str
     compatible: str
-    #: (name, cells, comment)
-    properties: Sequence[tuple[str, Sequence[int | str], str]]
-    #: Each starts with the name of a setting that the binding cannot carry.
+    properties: Sequence[Property]
+    #: A line for each setting that the binding cannot carry. It starts with the setting's name.
     left_out: Sequence[str]
 
 
 @dataclass(frozen=True)
 class Binding:
-    """The way back: what Linux's driver writes for a node."""
+    """What Linux's driver writes for a node, so that an import can turn the node into settings."""
 
     compatible: str
+    #: The names of the properties that the driver reads.
     properties: Sequence[str]
-    #: From those of the properties that the node has, to (register, value). Raises ValueError.
+    #: The (register, value) writes, given those of the properties that the node has. Raises ValueError.
     writes: Callable[[Mapping[str, Sequence[int]]], Sequence[tuple[int, int]]]
