@@ -7,11 +7,14 @@ from ...devices.calculator import Calculator, Input, Sheet
 from ...registers.units import OHM
 from .rules import tied
 
+#: In square metres.
 _SQUARE_INCH = 0.0254**2
-_TABLE = "Electrical Specifications"
+_SWITCH_OHMS = 4
+_SPECIFICATIONS = "Electrical Specifications"
 
 
 def _lamp(given: SimpleNamespace, sheet: Sheet) -> None:
+    """Work out how many outputs a lamp of this area needs."""
     section = "Test Circuit, note"
     area = sheet.add("Lamp area", given.area / _SQUARE_INCH, "in²", ("1 in² = 6.45 cm²", section))
     needed = math.ceil(round(area, 6))
@@ -23,17 +26,23 @@ def _lamp(given: SimpleNamespace, sheet: Sheet) -> None:
 
 
 def _converter(given: SimpleNamespace, sheet: Sheet) -> None:
-    def peak(ohms: float, duty: float, hertz: float) -> float:
+    """Work out the switch's peak current and the storage capacitor."""
+    ohms = _SWITCH_OHMS + given.dcr
+
+    def peak_amps(duty: float, hertz: float) -> float:
         return float(given.vin / ohms * (1 - math.exp(-ohms * duty / (hertz * given.l))))
 
     equation = "V_IN / R × (1 − exp(−R × D / (f_SW × L))), R = 4 Ω + DCR"
-    typical = peak(4 + given.dcr, 0.88, 128e3)
-    sheet.add("Peak switch current", typical, "A", (f"{equation}, 88 %, 128 kHz", _TABLE))
-    most = sheet.add("at the most", peak(4 + given.dcr, 0.94, 108.8e3), "A", ("at 94 %, 108.8 kHz", _TABLE))
+    typical = peak_amps(duty=0.88, hertz=128e3)
+    most = peak_amps(duty=0.94, hertz=108.8e3)
+    sheet.add("Peak switch current", typical, "A", (f"{equation}, 88 %, 128 kHz", _SPECIFICATIONS))
+    sheet.add("at the most", most, "A", ("at 94 %, 108.8 kHz", _SPECIFICATIONS))
     sheet.add("C_S, from", 2e-9, "F", ("2 nF", "General Description"))
     sheet.add("to", 10e-9, "F", ("10 nF", "General Description"))
     sheet.add("C_S rating, at least", 200, "V", ("200 V", "General Description"))
-    sheet.add("Energy left in C_S, at most", given.cs * 115**2 / 2, "J", ("C_S × (115 V)² / 2", _TABLE))
+    sheet.add(
+        "Energy left in C_S, at most", given.cs * 115**2 / 2, "J", ("C_S × (115 V)² / 2", _SPECIFICATIONS)
+    )
     sheet.rate("The peak switch current", most, "A", most=0.4)
     if most > 0.7:
         sheet.warnings.append("It also passes the absolute maximum of 700 mA: use a larger inductor")

@@ -15,27 +15,33 @@ from ...devices.driver.chip import Device
 from .rules import tied
 from .table import CHANNELS, EXTRA_CLOCK, TABLE, TENTH_CLOCK
 
-#: What an answer can lead to, besides a latch setting.
-NEXT, NO_LIGHT = "next", "no light"
+#: The outcome of an answer that decides nothing: the next trial has to run.
+NEXT = "next"
+#: The outcome of an answer that shows that the lamps do not light at all.
+NO_LIGHT = "no light"
 
 
 @dataclass(frozen=True)
 class Trial:
+    """A frame to send, a question about what the lamps then do, and what each answer means."""
+
     #: The device to send.
     device: Device
-    #: What the first answer leads to, and the second.
+    #: The outcome of the first answer: a latch setting, NEXT or NO_LIGHT.
     proves: str
+    #: The outcome of the second answer.
     otherwise: str
     question: str = "Does EL3 glow?"
     answers: tuple[str, str] = ("It glows", "It is dark")
 
 
 def levels(device: Device) -> dict[str, int]:
-    """The lamps that the check lights, each with the most that it gets."""
+    """Return the lamps that the check lights, each with the most sevenths that it gets."""
     return {f"el{n}": 4 for n in CHANNELS} if "el3" in tied(device) else {"el3": 1}
 
 
 def obstacle(device: Device) -> str | None:
+    """Return why the device's limits forbid the check, or None if they allow it."""
     for lamp, level in levels(device).items():
         if device.ceiling(lamp) < level:
             return f"The check gives {lamp.upper()} {level}/7, and its limit is {device.limits[lamp]}."
@@ -43,20 +49,26 @@ def obstacle(device: Device) -> str | None:
 
 
 def trials(device: Device) -> list[Trial]:
+    """Return the check's two trials, in order."""
     dark = replace(device, codes=TABLE.power_on, board={**device.board, "latch": EXTRA_CLOCK})
     if "el3" not in tied(device):
         return [
-            Trial(dark.changed({"pwr_on": 1}), TENTH_CLOCK, NEXT),
-            Trial(dark.changed({"el3": 1}), EXTRA_CLOCK, NO_LIGHT),
+            Trial(dark.changed({"pwr_on": 1}), proves=TENTH_CLOCK, otherwise=NEXT),
+            Trial(dark.changed({"el3": 1}), proves=EXTRA_CLOCK, otherwise=NO_LIGHT),
         ]
-    first, second = levels(device) | {"pwr_on": 1}, dict.fromkeys(levels(device), 1)
     return [
         Trial(
-            dark.changed(first),
-            NEXT,
-            NO_LIGHT,
-            "Do the lamps glow? Watch them as you answer.",
-            ("They glow", "They are dark"),
+            dark.changed(levels(device) | {"pwr_on": 1}),
+            proves=NEXT,
+            otherwise=NO_LIGHT,
+            question="Do the lamps glow? Watch them as you answer.",
+            answers=("They glow", "They are dark"),
         ),
-        Trial(dark.changed(second), EXTRA_CLOCK, TENTH_CLOCK, "How did they change?", ("Dimmer", "Brighter")),
+        Trial(
+            dark.changed(dict.fromkeys(levels(device), 1)),
+            proves=EXTRA_CLOCK,
+            otherwise=TENTH_CLOCK,
+            question="How did they change?",
+            answers=("Dimmer", "Brighter"),
+        ),
     ]

@@ -5,7 +5,7 @@ from ...adapters.sim import Model
 
 
 class Hv856Model(Model):
-    """The datasheet's timing figure is missing, so both readings of it are here.
+    """A simulated HV856, which can latch in either of two ways, as the datasheet lacks its timing figure.
 
     SDI is always sampled as SCK rises. With `shifts_on_rise` the bit enters the shift register at
     once ("tenth-clock"); otherwise as SCK falls, so the latching clock adds none ("extra-clock").
@@ -18,29 +18,37 @@ class Hv856Model(Model):
         self.supply_dip()
 
     def supply_dip(self) -> None:
-        self._shift_register = self._sampled = 0
+        self._shift_register = 0
+        self._sampled = 0
         #: S1 to S10, as last latched.
         self.latched = "0" * 10
 
     def drive_pin(self, role: str, level: bool | None) -> None:
-        high = level is not False
+        high = level is not False  # a released pin is pulled up
         if role == "sck" and high != self._sck:
             self._sck = high
-            if high:
-                self._sampled = int(self._sdi)
-            if high == self.shifts_on_rise:
-                self._shift_register = (self._shift_register << 1 | self._sampled) & 0x3FF
+            self._clock_edge(rising=high)
         elif role == "sdi" and high != self._sdi:
             self._sdi = high
             if high and self._sck:
                 self.latched = f"{self._shift_register:010b}"
 
+    def _clock_edge(self, *, rising: bool) -> None:
+        if rising:
+            self._sampled = int(self._sdi)
+        if rising == self.shifts_on_rise:
+            self._shift_register = ((self._shift_register << 1) | self._sampled) & 0x3FF
+
     def sevenths(self, channel: int) -> int:
-        return int(self.latched[3 * channel - 3 : 3 * channel], 2)
+        """Return in how many cycles out of seven a lamp is driven."""
+        first = 3 * (channel - 1)
+        return int(self.latched[first : first + 3], 2)
 
     def lit(self) -> set[str]:
-        lamps = {f"EL{n}" for n in (1, 2, 3) if self.sevenths(n)}
-        return lamps | {"converter"} if "1" in self.latched else lamps
+        outputs = {f"EL{n}" for n in (1, 2, 3) if self.sevenths(n)}
+        if "1" in self.latched:
+            outputs.add("converter")
+        return outputs
 
     def glow(self) -> dict[str, float]:
         return {f"EL{n}": 45 * (self.sevenths(n) / 7) ** 0.9 for n in (1, 2, 3)}
