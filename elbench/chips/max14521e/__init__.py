@@ -7,7 +7,7 @@ from . import driver, light, rules
 from .faults import Max14521eWatcher
 from .figures import figures
 from .model import Max14521eModel
-from .table import PEAKS, POWER, SWITCHING, TABLE, UPDATE
+from .table import OVRTEMP_BIT, PEAKS, POWER, SWITCHING, TABLE, UPDATE
 
 CHIP = Chip(
     name="MAX14521E",
@@ -21,8 +21,8 @@ CHIP = Chip(
             "fsw_min", "lowest fsw", "The lowest boost frequency allowed", "Hz", bounds=(400e3, 1600e3)
         )
     ],
-    identity=Identity(0x00, 0xF0, (0xB0,)),
-    pitfalls=Pitfalls({POWER: 0x80}),
+    identity=Identity(register=0x00, mask=0xF0, accepted=(0xB0,)),
+    pitfalls=Pitfalls(fault_bits={POWER: OVRTEMP_BIT}),
     # The datasheet's design procedure starts at the top, where the inductor's peak current is lowest.
     starting={"fsw": SWITCHING.steps[-1]},
     plan=driver.plan,
@@ -36,7 +36,10 @@ CHIP = Chip(
     idle_reasons=rules.idle_reasons,
     figures=figures,
     pointer=Pointer(
-        lambda register: min(register + 1, 0x0B), rewinds_at_stop=True, update=UPDATE, waits_for_update=PEAKS
+        following=lambda register: min(register + 1, 0x0B),
+        rewinds_at_stop=True,
+        update=UPDATE,
+        waits_for_update=PEAKS,
     ),
     logic="VDD 2.7 V to 5.5 V; 3.3 V matches the adapter",
     hazard="300 Vpp",

@@ -6,24 +6,17 @@ from ...devices.calculator import Calculator, Input, Sheet, require
 from ...registers.units import OHM
 from .rules import HIGH_VBAT_VOLTS
 
-_FARADS_A_SQUARE_INCH = (2.5e-9, 3.5e-9)
-_LAMPS, _SNUBBER, _AUX = "EL Lamp Selection", "Snubber Selection", "Auxiliary Audio Input"
+# The datasheet's sections.
+_LAMPS = "EL Lamp Selection"
+_SNUBBER = "Snubber Selection"
+_AUX = "Auxiliary Audio Input"
 
 
 def _lamps(given: SimpleNamespace, sheet: Sheet) -> None:
+    """Work out the lamps' capacitance, and the snubber that suits it."""
     square_inches = given.area / 0.0254**2
-    sheet.add(
-        "Lamp capacitance, at least",
-        square_inches * _FARADS_A_SQUARE_INCH[0],
-        "F",
-        ("2.5 nF/in² × area", _LAMPS),
-    )
-    most = sheet.add(
-        "Lamp capacitance, at most",
-        square_inches * _FARADS_A_SQUARE_INCH[1],
-        "F",
-        ("3.5 nF/in² × area", _LAMPS),
-    )
+    sheet.add("Lamp capacitance, at least", square_inches * 2.5e-9, "F", ("2.5 nF/in² × area", _LAMPS))
+    most = sheet.add("Lamp capacitance, at most", square_inches * 3.5e-9, "F", ("3.5 nF/in² × area", _LAMPS))
     sheet.add("R_SN", 20, OHM, ("20 Ω", _SNUBBER))
     if most < 40e-9 and given.vdd < 5:
         sheet.add("C_SN", 330e-12, "F", ("330 pF, below 40 nF and 5 V", _SNUBBER))
@@ -36,14 +29,15 @@ def _lamps(given: SimpleNamespace, sheet: Sheet) -> None:
 
 
 def _parts(given: SimpleNamespace, sheet: Sheet) -> None:
+    """List the converter's parts, and bound the current in the inductor's primary."""
     primary = sheet.add("Tapped inductor, primary", 2.3e-6, "H", ("2.3 µH", "LX Inductor Selection"))
     sheet.add(
         "Tapped inductor, secondary", 115e-6, "H", ("115 µH, about 1:7 in turns", "LX Inductor Selection")
     )
     sheet.add("C_CS", 3.3e-9, "F", ("3.3 nF", "CCS Capacitor Selection"))
     sheet.add("Fast-recovery diode, at least", 200, "V", ("200 V", "Diode Selection"))
-    by = ("V_BAT / (L × f_SW), a whole period", "fSW Selection")
-    most = sheet.add("Primary current, below", given.vbat / (primary * given.fsw), "A", by)
+    origin = ("V_BAT / (L × f_SW), a whole period", "fSW Selection")
+    most = sheet.add("Primary current, below", given.vbat / (primary * given.fsw), "A", origin)
     sheet.notes.append(
         "The datasheet gives no duty, so that current is a bound that we derive. Measure the real peak."
     )
@@ -55,6 +49,7 @@ def _parts(given: SimpleNamespace, sheet: Sheet) -> None:
 
 
 def _aux(given: SimpleNamespace, sheet: Sheet) -> None:
+    """Work out the lamp voltage and frequency that a signal on AUX gives."""
     require(given.divider in (2, 4, 8, 16), "divider is 2, 4, 8 or 16")
     volts = min(250 * given.aux, 300)
     sheet.add("Lamp voltage at that DC level", volts, "Vpp", ("250 × V_AUX, 300 Vpp at most", _AUX))
@@ -65,8 +60,8 @@ def _aux(given: SimpleNamespace, sheet: Sheet) -> None:
         sheet.add("DC level for the wanted voltage", given.vpp / 250, "V", ("V_EL / 250", _AUX))
         sheet.add("PWM duty for it", given.vpp / 3, "%", ("V_EL / 300 Vpp", _AUX))
         sheet.rate("The wanted voltage", given.vpp, "Vpp", most=300)
-    by = ("f_AUX / divider", "Table 12")
-    sheet.add("Lamp frequency, with frequency modulation", given.faux / given.divider, "Hz", by)
+    origin = ("f_AUX / divider", "Table 12")
+    sheet.add("Lamp frequency, with frequency modulation", given.faux / given.divider, "Hz", origin)
     sheet.notes.append("A PWM signal on AUX has to be between 100 kHz and 10 MHz.")
 
 

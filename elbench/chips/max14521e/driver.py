@@ -11,12 +11,16 @@ _UPDATE = Write(UPDATE, 0x00, "update: apply the ramps and peak voltages")
 
 
 def plan(device: Device, current: Codes | None) -> Plan:
+    """Return the writes that take the chip to the device's settings, with EN cleared first or set last."""
     planner = Planner(device, current)
     if not device.codes["enable"]:
         planner.write(POWER)
         planner.barrier()
     frequency_last = current is not None and _would_flare(device, device.changed(current))
-    planner.write_all((BOOST, SHAPE, *PEAKS) if frequency_last else (BOOST, FEL, SHAPE, *PEAKS))
+    planner.write(BOOST)
+    if not frequency_last:
+        planner.write(FEL)
+    planner.write_all((SHAPE, *PEAKS))
     planner.barrier()
     # The peaks that the lamps get cannot be read, only those that wait for this command. So it is
     # always sent, and only once they are verified.
@@ -30,16 +34,24 @@ def plan(device: Device, current: Codes | None) -> Plan:
 
 
 def _would_flare(wanted: Device, held: Device) -> bool:
-    """Whether a lit lamp would get the higher frequency before its voltage has come down."""
+    """Say whether a lit lamp would get the higher frequency before its voltage has come down."""
     pairs = zip(lamps(held), lamps(wanted), strict=True)
-    falls = any(not new.light >= old.light for old, new in pairs)  # NaN, from AUX, may be any voltage
+    # Not `<`: a lamp that follows AUX has NaN, which may be any voltage and so counts as a fall.
+    falls = any(not new.light >= old.light for old, new in pairs)
     return falls and wanted.value("fel") > held.value("fel")
 
 
 def off_plan(device: Device, current: Codes | None) -> Plan:
-    """EN = 0 alone would fade out over the ramp time, up to 2 s. The update runs unverified: it is urgent."""
-    zeros = {f"el{n}_{part}": 0 for n in CHANNELS for part in ("peak", "ramp")}
-    planner = Planner(device.changed({**zeros, "enable": 0}), None)
+    """Return the plan that applies 0 V with no ramp, and then clears EN.
+
+    EN = 0 alone would fade out over the ramp time, up to 2 s. The update does not wait for the
+    peaks to be verified, because it is urgent.
+    """
+    off = {"enable": 0}
+    for channel in CHANNELS:
+        off[f"el{channel}_peak"] = 0
+        off[f"el{channel}_ramp"] = 0
+    planner = Planner(device.changed(off), None)
     planner.write_all(PEAKS)
     planner.add(_UPDATE)
     planner.write(POWER)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ...devices.driver.chip import Device
 from ...devices.driver.faults import Fault, Recovery, Watcher
 from ...registers.table import Image
-from .table import POWER
+from .table import OVRTEMP_BIT, POWER
 
 OVRTEMP = Fault(
     "OVRTEMP",
@@ -18,9 +18,14 @@ OVRTEMP = Fault(
 
 
 class Max14521eWatcher(Watcher):
+    """Notices a MAX14521E's thermal shutdown, in the register that every read includes."""
+
     def seen(self, device: Device, registers: Image) -> None:
         super().seen(device, registers)
-        self.active = self.active | {OVRTEMP} if registers[POWER] & 0x80 else self.active - {OVRTEMP}
+        if registers[POWER] & OVRTEMP_BIT:
+            self.active = self.active | {OVRTEMP}
+        else:
+            self.active = self.active - {OVRTEMP}
 
     def blind_spots(self, device: Device) -> Sequence[str]:
         return ["open or shorted lamp"]

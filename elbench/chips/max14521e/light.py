@@ -9,13 +9,20 @@ from .table import CHANNELS
 
 
 def lamps(device: Device) -> list[Lamp]:
-    def light(n: int) -> float:
-        return math.nan if follows_aux(device, n) else device.value(f"el{n}_peak") / 150
+    """Return each lamp with its peak as a part of 150 V, or with NaN where AUX sets it."""
+    return [Lamp(f"EL{n}", n, _light(device, n)) for n in CHANNELS]
 
-    return [Lamp(f"EL{n}", n, light(n) if device.codes["enable"] else 0.0) for n in CHANNELS]
+
+def _light(device: Device, channel: int) -> float:
+    if not device.codes["enable"]:
+        return 0.0
+    if follows_aux(device, channel):
+        return math.nan
+    return device.value(f"el{channel}_peak") / 150
 
 
 def dimmer(device: Device, setting: str) -> Dimmer | None:
+    """Return how a peak voltage dims its lamp, or None for any other setting."""
     if not setting.endswith("_peak"):
         return None
     lamp = setting.removesuffix("_peak")

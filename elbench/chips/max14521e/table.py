@@ -4,8 +4,18 @@ from ...registers.scales import Choice, Table
 from ...registers.table import Field, Register, RegisterTable, status
 
 CHANNELS = (1, 2, 3, 4)
-POWER, FEL, SHAPE, BOOST, AUDIO, UPDATE = 0x01, 0x02, 0x03, 0x04, 0x05, 0x0A
+
+POWER = 0x01
+FEL = 0x02
+SHAPE = 0x03
+BOOST = 0x04
+AUDIO = 0x05
 PEAKS = (0x06, 0x07, 0x08, 0x09)
+#: The command that puts the PEAKS registers into effect.
+UPDATE = 0x0A
+
+#: The thermal shutdown bit of POWER.
+OVRTEMP_BIT = 0x80
 
 PEAK = Table("V", [150 * code / 31 for code in range(32)], other_units={"Vpp": 0.5})
 RAMP = Table("s", [0, 62.5, 125, 250, 500, 750, 1000, 2000], prefix="m")
