@@ -6,19 +6,22 @@ from types import SimpleNamespace
 from ...devices.calculator import Calculator, Input, Sheet, require
 from ...registers.units import OHM
 
-_LEDS, _HEAVY = "Driving LED Loads", "Driving Load Currents Higher than 50mA"
+# The datasheet's sections.
+_LEDS = "Driving LED Loads"
+_HEAVY_LOADS = "Driving Load Currents Higher than 50mA"
 
 
 def _resistor(given: SimpleNamespace, sheet: Sheet) -> None:
-    across = given.supply - given.vled - given.vol
-    require(across > 0, "the supply leaves nothing across the resistor, after vled and vol")
+    """Work out an LED's series resistor, and the currents that its standard value gives."""
+    resistor_volts = given.supply - given.vled - given.vol
+    require(resistor_volts > 0, "the supply leaves nothing across the resistor, after vled and vol")
     fitted = sheet.part(
-        "R_LED", across / given.current, OHM, ("(V_SUPPLY − V_LED − V_OL) / I_LED", _LEDS), "E96"
+        "R_LED", resistor_volts / given.current, OHM, ("(V_SUPPLY − V_LED − V_OL) / I_LED", _LEDS), "E96"
     )
     current = sheet.add(
-        "Current with that", across / fitted, "A", ("(V_SUPPLY − V_LED − V_OL) / R_LED", _LEDS)
+        "Current with that", resistor_volts / fitted, "A", ("(V_SUPPLY − V_LED − V_OL) / R_LED", _LEDS)
     )
-    sheet.add("Power in the resistor", across * current, "W", ("I² × R_LED", _LEDS))
+    sheet.add("Power in the resistor", resistor_volts * current, "W", ("I² × R_LED", _LEDS))
     total = sheet.add(
         "Through GND, with all lit", current * given.leds, "A", ("I × LEDs", "Absolute Maximum Ratings")
     )
@@ -29,9 +32,10 @@ def _resistor(given: SimpleNamespace, sheet: Sheet) -> None:
 
 
 def _parallel(given: SimpleNamespace, sheet: Sheet) -> None:
+    """Work out how many ports have to share a heavy load."""
     ports = math.ceil(round(given.current / 0.050, 6))
-    sheet.add("Ports in parallel", ports, "", ("I / 50 mA, rounded up", _HEAVY))
-    sheet.add("Current in each", given.current / ports, "A", ("I / ports", _HEAVY))
+    sheet.add("Ports in parallel", ports, "", ("I / 50 mA, rounded up", _HEAVY_LOADS))
+    sheet.add("Current in each", given.current / ports, "A", ("I / ports", _HEAVY_LOADS))
     sheet.rate("The current through GND", given.current, "A", most=0.350)
     sheet.notes.append(
         "Take them all from P0 to P7 or all from P8 to P15, which switch together, and never O16. "

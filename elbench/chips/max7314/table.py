@@ -6,9 +6,19 @@ from ...registers.scales import Choice, Count
 from ...registers.table import Access, Field, Register, RegisterTable, status
 
 PORTS = range(16)
-INPUTS, PHASE0, MODES, PHASE1 = (0x00, 0x01), (0x02, 0x03), (0x06, 0x07), (0x0A, 0x0B)
-MASTER, CONFIG = 0x0E, 0x0F
+
+# In each pair, the first register has P7 to P0, and the second P15 to P8.
+INPUTS = (0x00, 0x01)
+PHASE0 = (0x02, 0x03)
+MODES = (0x06, 0x07)
+PHASE1 = (0x0A, 0x0B)
+MASTER = 0x0E
+CONFIG = 0x0F
 INTENSITIES = range(0x10, 0x18)
+
+# The codes of a port's mode.
+AS_OUTPUT = 0
+AS_INPUT = 1
 
 LEVEL = Choice("low", "high")
 SIXTEENTHS = Count(1, 16)
@@ -16,7 +26,10 @@ MODE = Choice("output", "input")
 
 
 def following(register: int) -> int:
-    """The pointer wraps inside a pair, stays at 0E and 0F, and runs round the intensities."""
+    """Return the register that the pointer moves to after a data byte.
+
+    It wraps inside a pair, stays at 0E and 0F, and runs round the intensities.
+    """
     if register in INTENSITIES:
         return INTENSITIES[(INTENSITIES.index(register) + 1) % len(INTENSITIES)]
     return register if register in (MASTER, CONFIG) else register ^ 1
@@ -25,17 +38,16 @@ def following(register: int) -> int:
 def _pair(
     addresses: tuple[int, int], name: str, port_field: Callable[[int, int], Field], read_effect: str = ""
 ) -> list[Register]:
-    """Two registers with a bit for each port."""
-    return [
-        Register(
-            address,
-            f"{name} P{first + 7}-P{first}",
-            0xFF,
-            [port_field(first + bit, bit) for bit in reversed(range(8))],
-            read_effect,
-        )
-        for address, first in zip(addresses, (0, 8), strict=True)
-    ]
+    """Return two registers with a bit for each port. `port_field` is given the port and its bit."""
+    registers = []
+    for address, first in zip(addresses, (0, 8), strict=True):
+        fields = [port_field(first + bit, bit) for bit in reversed(range(8))]
+        registers.append(Register(address, f"{name} P{first + 7}-P{first}", 0xFF, fields, read_effect))
+    return registers
+
+
+def _intensity(port: int, bits: tuple[int, int]) -> Field:
+    return Field(f"p{port}_intensity", bits, f"Intensity of P{port}. 16/16 ignores the master", SIXTEENTHS)
 
 
 # fmt: off
@@ -62,8 +74,8 @@ TABLE = RegisterTable(
         Field("blink_enable", 0, "Let BLINK and the flip bit choose the phase", label="E"),
     ]),
     *(Register(address, f"Intensity P{2 * n + 1}, P{2 * n}", 0xFF, [
-        Field(f"p{port}_intensity", bits, f"Intensity of P{port}. 16/16 ignores the master", SIXTEENTHS)
-        for port, bits in ((2 * n + 1, (7, 4)), (2 * n, (3, 0)))
+        _intensity(2 * n + 1, (7, 4)),
+        _intensity(2 * n, (3, 0)),
     ]) for n, address in enumerate(INTENSITIES)),
 )
 # fmt: on
