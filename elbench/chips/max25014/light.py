@@ -1,57 +1,77 @@
 """MAX25014's light, taken as proportional to a string's average current."""
 
 from ...devices.driver.chip import Device
-from ...devices.driver.lamps import Dimmer, Lamp, Pulses
-from .rules import drive, driven_strings, used_strings
+from ...devices.driver.lamps import Dimmer, Lamp, Pulse, Pulses
+from ...registers.table import Codes
+from .rules import drive, driven_strings, drives, used_strings
 from .scales import PWM_HZ, on_time
 from .table import CHANNELS
 
 
 def lamps(device: Device) -> list[Lamp]:
+    """Return each string with its average current, as a part of the highest ISET."""
     scale = device.magnitude("iset")
     most_ma = 1e3 * scale.value(scale.steps[-1])
-    drives = {n: drive(device, n) for n in CHANNELS}
     return [
-        Lamp(f"OUT{n}", n, each.on_ma * each.duty / most_ma if device.codes["enable"] else 0.0)
-        for n, each in drives.items()
+        Lamp(f"OUT{string}", string, asked.on_ma * asked.duty / most_ma)
+        for string, asked in zip(CHANNELS, drives(device), strict=True)
     ]
 
 
 def dimmer(device: Device, setting: str) -> Dimmer | None:
+    """Return how ISET or an on-time dims its strings, or None for any other setting."""
     if setting == "iset":
-        strings = [f"OUT{n}" for n in driven_strings(device)]
         return Dimmer(
-            strings, {"enable": 1}, {"enable": 0}, ("hdim",), quick_light=device.magnitude("iset").value
+            [f"OUT{n}" for n in driven_strings(device)],
+            lit={"enable": 1},
+            dark={"enable": 0},
+            rests_on=("hdim",),
+            quick_light=device.magnitude("iset").value,
         )
     if not setting.startswith("ton"):
         return None
-    together = driven_strings(device.changed({"ton1": 1})) if device.codes["hdim"] else [int(setting[-1])]
-    rests_on = ("iset", "fpwm", "dim_ext", "hdim", *["hdim_thr"] * device.codes["hdim"])
-    return Dimmer([f"OUT{n}" for n in together], rests_on=rests_on, quick_light=on_time(device).duty)
+    rests_on: tuple[str, ...] = ("iset", "fpwm", "dim_ext", "hdim")
+    if device.codes["hdim"]:
+        # Hybrid dimming dims all the strings that light once TON1 is not 0.
+        strings = driven_strings(device.changed({"ton1": 1}))
+        rests_on += ("hdim_thr",)
+    else:
+        strings = [int(setting[-1])]
+    return Dimmer([f"OUT{n}" for n in strings], rests_on=rests_on, quick_light=on_time(device).duty)
 
 
 def pulses(device: Device) -> Pulses | None:
-    codes, used = device.codes, used_strings(device)
+    """Return the strings' currents over one period, or None while the DIM pin sets them."""
+    codes = device.codes
     if codes["dim_ext"]:
         return None
-    found = [
-        (used.index(n) / len(used) if codes["psen"] else 0.0, drive(device, n).duty, drive(device, n).on_ma)
-        for n in driven_strings(device)
-    ]
+    used = used_strings(device)
+    found = []
+    for string in driven_strings(device):
+        asked = drive(device, string)
+        start = used.index(string) / len(used) if codes["psen"] else 0.0
+        found.append(Pulse(start, width=asked.duty, level=asked.on_ma))
+    return Pulses(PWM_HZ[codes["fpwm"]], found, _alternatives(device))
 
-    def at_frequency(code: int) -> dict[str, int]:
-        faster, now = on_time(device.changed({"fpwm": code})), on_time(device)
-        same_duty = {f"ton{n}": faster.nearest(now.duty(codes[f"ton{n}"]) * faster.period) for n in CHANNELS}
-        return {"fpwm": code, **same_duty}
 
-    alternatives = [
-        *(
-            (f"dimming at {hz} Hz", at_frequency(code))
-            for code, hz in enumerate(PWM_HZ)
-            if code > codes["fpwm"]
-        ),
-        ("phase shift", {"psen": 1}),
-    ]
-    if len({codes[f"ton{n}"] for n in used}) == 1:  # or hybrid dimming would change the light
+def _alternatives(device: Device) -> list[tuple[str, Codes]]:
+    """Return the changes that keep the light and may flicker less, each with its description."""
+    alternatives: list[tuple[str, Codes]] = []
+    for fpwm in range(device.codes["fpwm"] + 1, len(PWM_HZ)):
+        alternatives.append((f"dimming at {PWM_HZ[fpwm]} Hz", _same_duties_at(device, fpwm)))
+    alternatives.append(("phase shift", {"psen": 1}))
+    on_times = {device.codes[f"ton{n}"] for n in used_strings(device)}
+    if len(on_times) == 1:  # with unequal ones, hybrid dimming would change the light
         alternatives.append(("hybrid dimming down to 6.25 %", {"hdim": 1, "hdim_thr": 0}))
-    return Pulses(PWM_HZ[codes["fpwm"]], found, alternatives)
+    return alternatives
+
+
+def _same_duties_at(device: Device, fpwm: int) -> Codes:
+    """Return the change to another FPWM code, with the on-times that keep each string's duty."""
+    old_scale = on_time(device)
+    new_scale = on_time(device.changed({"fpwm": fpwm}))
+    change = {"fpwm": fpwm}
+    for string in CHANNELS:
+        duty = old_scale.duty(device.codes[f"ton{string}"])
+        change[f"ton{string}"] = new_scale.nearest(duty * new_scale.period)
+    return change

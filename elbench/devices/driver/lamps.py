@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ...registers.table import Codes
 
 
 @dataclass(frozen=True)
 class Lamp:
+    """One output, and how brightly the settings light it."""
+
     name: str
-    #: For its colour, counted from 1.
+    #: The channel's number, counted from 1, which chooses its colour.
     channel: int
-    #: As a part of the most that the output can give. NaN where a pin of the chip decides.
+    #: The light, as a part of the most that the output can give. NaN where a pin of the chip decides.
     light: float
 
 
@@ -28,8 +31,9 @@ class Dimmer:
     """How one setting dims its lamps."""
 
     lamps: Sequence[str]
-    #: Other settings that a lit level needs, and those that make level 0 dark where no code of its own does.
+    #: The other settings that a lit level needs.
     lit: Codes = field(default_factory=dict)
+    #: The settings that make level 0 dark, where no code of the dimming setting does.
     dark: Codes = field(default_factory=dict)
     #: The settings that change how much light a code gives.
     rests_on: Sequence[str] = ()
@@ -41,12 +45,19 @@ class Dimmer:
     quick_light: Callable[[int], float] | None = None
 
 
+class Pulse(NamedTuple):
+    """A step in the light. Its start and width are parts of the period, and levels add where they overlap."""
+
+    start: float
+    width: float
+    level: float
+
+
 @dataclass(frozen=True)
 class Pulses:
     """The light of all lamps over one period."""
 
     hertz: float
-    #: (start, width, level), the first two as parts of the period.
-    pulses: Sequence[tuple[float, float, float]]
-    #: Changes that may flicker less, each with what to call it.
+    pulses: Sequence[Pulse]
+    #: Changes that may flicker less, as (description, settings).
     alternatives: Sequence[tuple[str, Codes]] = ()
