@@ -8,7 +8,7 @@ from . import driver, light, rules, supplies
 from .faults import Max8831Watcher
 from .figures import figures
 from .model import Max8831Model
-from .table import STAT1, STAT2, TABLE
+from .table import ALL_STRINGS, STAT1, STAT2, TABLE
 
 CHIP = Chip(
     name="MAX8831",
@@ -22,8 +22,8 @@ CHIP = Chip(
         BoardValue("level_shifter", "Level shifter", "SDA and SCL reach the chip through one", FLAG, False),
         IGNORE_ID,
     ],
-    identity=Identity(0x39, 0xFF, (0x07,)),
-    pitfalls=Pitfalls({STAT1: 0x1F, STAT2: 0x07}),
+    identity=Identity(register=0x39, mask=0xFF, accepted=(0x07,)),
+    pitfalls=Pitfalls(fault_bits={STAT1: ALL_STRINGS, STAT2: 0x07}),
     plan=driver.plan,
     off_plan=driver.off_plan,
     outputs_on=rules.outputs_on,

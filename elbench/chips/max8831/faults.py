@@ -3,15 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...adapters.base import Operation
+from ...adapters.base import Operation, Reply
 from ...devices.driver.chip import Device
 from ...devices.driver.conversation import cause, exchange, reading, writing
 from ...devices.driver.faults import Fault, Recovery, Watcher
 from ...devices.driver.steps import Conversation
 from ...errors import DeviceError
 from ...registers.table import Codes, Image
-from .table import BLINKERS, CHANNELS, ON_OFF, STAT1, STAT2, TABLE
+from .table import ALL_STRINGS, BLINKERS, CHANNELS, ON_OFF, STAT1, STAT2, TABLE
 
+#: The faults that STAT1 reports, by string.
 _STRING_FAULTS = {
     n: Fault(
         f"LED{n}_FAULT",
@@ -24,6 +25,7 @@ _STRING_FAULTS = {
     )
     for n in CHANNELS
 }
+#: The faults that STAT2 reports, by bit.
 _CHIP_FAULTS = {
     0x01: Fault(
         "OVP",
@@ -50,6 +52,7 @@ _CHIP_FAULTS = {
         Recovery.REWRITE,
     ),
 }
+#: The faults for an enable bit that dropped with no status to explain it, by string.
 _UNEXPLAINED = {
     n: Fault(
         f"LED{n}_EN",
@@ -65,6 +68,7 @@ _UNEXPLAINED = {
 
 
 def _earlier(fault: Fault) -> Fault:
+    """Return the notice for a fault that was still latched, but is over."""
     meaning = f"Latched earlier, and over now: {fault.title[0].lower()}{fault.title[1:]}"
     return replace(
         fault,
@@ -77,10 +81,30 @@ def _earlier(fault: Fault) -> Fault:
 
 
 def _enables(codes: Codes) -> int:
+    """Return the enable bits, as the ON_OFF register holds them."""
     return TABLE.encode(codes)[ON_OFF]
 
 
+def _strings_in(bits: int) -> list[int]:
+    """Return the strings whose bits are set, in a byte that is laid out like ON_OFF and STAT1."""
+    return [n for n in CHANNELS if bits & (1 << (n - 1))]
+
+
+def _chip_faults_in(stat2: int) -> list[Fault]:
+    return [fault for bit, fault in _CHIP_FAULTS.items() if stat2 & bit]
+
+
+def _with_strings_off(codes: Codes, strings: Sequence[int]) -> Codes:
+    return {**codes, **{f"led{n}_enable": 0 for n in strings}}
+
+
+def _byte_or_zero(reply: Reply) -> int:
+    return reply.data[0] if reply.data else 0
+
+
 class Max8831Watcher(Watcher):
+    """Notices an enable bit that the chip has cleared, reads why, and keeps that string off."""
+
     def __init__(self) -> None:
         super().__init__()
         #: Enable bits that the chip cleared, whose reason has not been read yet.
@@ -94,7 +118,7 @@ class Max8831Watcher(Watcher):
             if ON_OFF not in self._in_doubt:
                 self._dropped |= _enables(self._expected) & ~registers[ON_OFF]
             # Enable bits that drop are no sign of a reset; the status will tell.
-            self._expected = {**self._expected, **{f"led{n}_enable": 0 for n in CHANNELS}}
+            self._expected = _with_strings_off(self._expected, CHANNELS)
         super().seen(device, registers)
 
     @property
@@ -106,68 +130,89 @@ class Max8831Watcher(Watcher):
         # Turning a string on is the retry. If it is still broken, its bit drops again.
         enables = _enables(device.codes)
         self._relit &= ~enables
-        retried = [n for n in CHANNELS if enables >> n - 1 & 1]
-        cleared = {faults[n] for n in retried for faults in (_STRING_FAULTS, _UNEXPLAINED)}
-        self.retried |= self.active & {*cleared, *(_CHIP_FAULTS.values() if retried else ())}
+        cleared: set[Fault] = set()
+        for string in _strings_in(enables):
+            cleared |= {_STRING_FAULTS[string], _UNEXPLAINED[string], *_CHIP_FAULTS.values()}
+        self.retried |= self.active & cleared
         self.active -= self.retried
 
     def overheard(self, register: int, value: int) -> None:
         if register == STAT2:
-            latched = [fault for bit, fault in _CHIP_FAULTS.items() if value & bit]
-            self.events += [_earlier(fault) for fault in latched if fault not in self.active]
+            self.events += [_earlier(fault) for fault in _chip_faults_in(value) if fault not in self.active]
 
     def unexplained(self, device: Device, settings: Sequence[str]) -> Conversation[Sequence[str]]:
         yield from self.poll(device, None)
-        if stopped := [fault for fault in _CHIP_FAULTS.values() if fault in self.active]:
-            raise DeviceError(f"{stopped[0].name}: {stopped[0].meaning}")
+        for fault in _CHIP_FAULTS.values():
+            if fault in self.active:
+                raise DeviceError(f"{fault.name}: {fault.meaning}")
         broken = [f"led{n}_enable" for n in CHANNELS if _STRING_FAULTS[n] in self.active]
         return [name for name in settings if name not in broken]
 
     def poll(self, device: Device, wanted: Codes | None) -> Conversation[None]:
         enables = _enables(device.codes)
-        missing = self._dropped | (_enables(wanted) & ~enables if wanted else 0)
+        missing = self._dropped
+        if wanted:
+            missing |= _enables(wanted) & ~enables
         if self._dropped or wanted:
-            yield from self._read_status(device, enables & ~self._relit, expecting=bool(missing))
+            yield from self._read_status(device, enables & ~self._relit, expecting_fault=bool(missing))
         if self._relit:
             yield from self._keep_off(device)
 
-    def _read_status(self, device: Device, enables: int, *, expecting: bool) -> Conversation[None]:
-        batch: list[Operation] = [reading(device, STAT1), reading(device, STAT2)]
-        if expecting:  # off again within the same batch, long before the string has ramped up
-            batch.insert(1, writing(device, ON_OFF, enables))
+    def _read_status(self, device: Device, enables: int, *, expecting_fault: bool) -> Conversation[None]:
+        """Read STAT1 and STAT2, record their faults, and note which strings that may have lit.
+
+        `enables` has the strings that are to stay on.
+        """
+        batch: list[Operation] = [reading(device, STAT1)]
+        if expecting_fault:  # off again within the same batch, long before the string has ramped up
+            batch.append(writing(device, ON_OFF, enables))
+        batch.append(reading(device, STAT2))
         replies = yield batch
-        stat1, stat2 = (reply.data[0] if reply.data else 0 for reply in (replies[0], replies[-1]))
+        stat1 = _byte_or_zero(replies[0])
+        stat2 = _byte_or_zero(replies[-1])
         self.registers = {STAT1: stat1, STAT2: stat2}
-        self._status_read |= not replies[0].error
+        if not replies[0].error:
+            self._status_read = True
         # A fault clears the enable bit. So a string that was on has been retried since, and works.
-        history, stat1 = stat1 & enables, stat1 & ~enables
-        self.events += [_earlier(_STRING_FAULTS[n]) for n in CHANNELS if history >> n - 1 & 1]
-        found = {_STRING_FAULTS[n] for n in CHANNELS if stat1 >> n - 1 & 1}
-        found |= {fault for bit, fault in _CHIP_FAULTS.items() if stat2 & bit}
-        failed = next((reply for reply in replies if reply.error), None)
+        self.events += [_earlier(_STRING_FAULTS[n]) for n in _strings_in(stat1 & enables)]
+        broken = stat1 & ~enables
+        self._record_faults(broken, stat2)
+        self._relit |= broken
+        if stat2:
+            self._relit |= enables
+        for reply in replies:
+            if reply.error:
+                self._relit |= ALL_STRINGS & ~enables
+                raise DeviceError(cause(device, reply))
+
+    def _record_faults(self, broken: int, stat2: int) -> None:
+        """Make the status's faults active, and one for each dropped enable bit that nothing explains."""
+        found = {_STRING_FAULTS[n] for n in _strings_in(broken)}
+        found.update(_chip_faults_in(stat2))
         if not stat2 and self.reset_fault not in self.active:
-            found |= {_UNEXPLAINED[n] for n in CHANNELS if (self._dropped & ~stat1) >> n - 1 & 1}
+            found.update(_UNEXPLAINED[n] for n in _strings_in(self._dropped & ~broken))
         self.active |= found
-        self._relit |= stat1 | (0x1F & ~enables if failed else 0) | (enables if stat2 else 0)
         self._dropped = 0
-        if failed:
-            raise DeviceError(cause(device, failed))
 
     def _keep_off(self, device: Device) -> Conversation[None]:
+        """Turn off the strings that a status read has lit, starting from a fresh read of the enable bits."""
         (enables,) = yield from exchange(device, [reading(device, ON_OFF)])
         if enables & self._relit:
             safe = enables & ~self._relit
             yield from exchange(device, [writing(device, ON_OFF, safe)])
         if self._expected is not None:
-            off = {f"led{n}_enable": 0 for n in CHANNELS if self._relit >> n - 1 & 1}
-            self._expected = {**self._expected, **off}
+            self._expected = _with_strings_off(self._expected, _strings_in(self._relit))
         self._relit = 0
 
     def blind_spots(self, device: Device) -> Sequence[str]:
         on = [n for n in CHANNELS if device.codes[f"led{n}_enable"]]
         external = [f"LED{n}" for n in BLINKERS if n in on and device.codes[f"led{n}_supply"]]
         off = [f"LED{n}" for n in CHANNELS if n not in on]
-        spots = [f"shorts on {', '.join(external)}, on an external supply"] if external else []
+        spots = []
+        if external:
+            spots.append(f"shorts on {', '.join(external)}, on an external supply")
         if not self._status_read:
             spots.append("a fault that was latched before connecting, until you inspect the faults")
-        return spots + ([f"faults on {', '.join(off)}, while off"] if off else [])
+        if off:
+            spots.append(f"faults on {', '.join(off)}, while off")
+        return spots

@@ -4,9 +4,16 @@ from ...registers.scales import Choice, Table
 from ...registers.table import Field, Register, RegisterTable, status
 
 CHANNELS = (1, 2, 3, 4, 5)
+#: The low-current strings, which alone can blink or take an external supply.
 BLINKERS = (3, 4, 5)
-ON_OFF, STAT1, STAT2 = 0x00, 0x2D, 0x2E
+
+ON_OFF = 0x00
 RAMPS = range(0x03, 0x08)
+STAT1 = 0x2D
+STAT2 = 0x2E
+
+#: The bits of the five strings, in ON_OFF and in STAT1.
+ALL_STRINGS = 0x1F
 
 # fmt: off
 HIGH_CURRENT = Table("A", prefix="m", values=[
