@@ -7,35 +7,52 @@ from .table import BLINKERS, CHANNELS
 _POINTS = 400
 
 
-def _blink(device: Device, n: int) -> tuple[float, float] | None:
-    if n in BLINKERS and device.codes[f"led{n}_blink"]:
-        return device.value(f"led{n}_blink_on"), device.value(f"led{n}_blink_off")
+def _blink_seconds(device: Device, string: int) -> tuple[float, float] | None:
+    """Return the (lit, dark) times of a string's blink, or None if it does not blink."""
+    if string in BLINKERS and device.codes[f"led{string}_blink"]:
+        return device.value(f"led{string}_blink_on"), device.value(f"led{string}_blink_off")
     return None
 
 
-def _ramp_seconds(device: Device, n: int, way: str) -> float:
-    """A ramp passes every code at an even pace, and its time is that for the whole scale."""
-    current = f"led{n}_current"
-    return device.value(f"led{n}_ramp_{way}") * (device.codes[current] + 1) / len(device.scale(current).steps)
+def _ramp_seconds(device: Device, string: int, direction: str) -> float:
+    """Return how long a string takes to ramp "up" to its current, or "down" from it.
+
+    A ramp passes every code at an even pace, and its setting is the time for the whole scale.
+    """
+    current = f"led{string}_current"
+    full_scale_seconds = device.value(f"led{string}_ramp_{direction}")
+    return full_scale_seconds * (device.codes[current] + 1) / len(device.scale(current).steps)
 
 
-def _envelope(device: Device, n: int, seconds: float) -> Trace:
-    scale, top = device.magnitude(f"led{n}_current"), device.codes[f"led{n}_current"] + 1
-    lit, dark = _blink(device, n) or (seconds / 2, seconds)
-    tick, step, points = seconds / _POINTS, 0.0, [(0.0, 0.0)]
+def _envelope(device: Device, string: int, seconds: float) -> Trace:
+    """Trace a string's current as it blinks, or else as it is turned on, and off halfway through."""
+    current = f"led{string}_current"
+    scale = device.magnitude(current)
+    lit, dark = _blink_seconds(device, string) or (seconds / 2, seconds)
+    tick = seconds / _POINTS
+    # Step 0 is dark, and step 1 is code 0.
+    top_step = device.codes[current] + 1
+    step = 0.0
+    points = [(0.0, 0.0)]
     for index in range(_POINTS):
-        rising = (index + 0.5) * tick % (lit + dark) < lit
-        change = top * tick / _ramp_seconds(device, n, "up" if rising else "down")
-        step = min(step + change, top) if rising else max(step - change, 0.0)
-        level = scale.value(round(step) - 1) / scale.value(top - 1) if round(step) else 0.0
+        middle = (index + 0.5) * tick
+        if middle % (lit + dark) < lit:
+            step = min(step + top_step * tick / _ramp_seconds(device, string, "up"), top_step)
+        else:
+            step = max(step - top_step * tick / _ramp_seconds(device, string, "down"), 0.0)
+        code = round(step) - 1
+        level = scale.value(code) / scale.value(top_step - 1) if code >= 0 else 0.0
         points.append(((index + 1) * tick, level))
-    return Trace(f"LED{n} {device.text(f'led{n}_current')}", n, points)
+    return Trace(f"LED{string} {device.text(current)}", string, points)
 
 
 def figures(device: Device) -> list[Figure]:
-    ramps = [2.5 * _ramp_seconds(device, n, way) for n in CHANNELS for way in ("up", "down")]
-    blinks = [2 * sum(times) for n in CHANNELS if (times := _blink(device, n))]
-    seconds = max(0.5, *ramps, *blinks)
-    return [
-        Figure("Turned on and off, or blinking", seconds, [_envelope(device, n, seconds) for n in CHANNELS])
-    ]
+    """Return a figure of each string's current, long enough for the slowest ramp and for two blinks."""
+    seconds = 0.5
+    for string in CHANNELS:
+        for direction in ("up", "down"):
+            seconds = max(seconds, 2.5 * _ramp_seconds(device, string, direction))
+        if blink := _blink_seconds(device, string):
+            seconds = max(seconds, 2 * sum(blink))
+    traces = [_envelope(device, n, seconds) for n in CHANNELS]
+    return [Figure("Turned on and off, or blinking", seconds, traces)]

@@ -6,14 +6,20 @@ from .table import CHANNELS
 
 
 def lamps(device: Device) -> list[Lamp]:
-    def light(setting: str) -> float:
-        scale = device.magnitude(setting)
-        return device.value(setting) / scale.value(scale.steps[-1])
+    """Return each string with its current as a part of its own full scale."""
+    return [Lamp(f"LED{n}", n, _light(device, n)) for n in CHANNELS]
 
-    return [Lamp(f"LED{n}", n, light(f"led{n}_current") * device.codes[f"led{n}_enable"]) for n in CHANNELS]
+
+def _light(device: Device, string: int) -> float:
+    if not device.codes[f"led{string}_enable"]:
+        return 0.0
+    setting = f"led{string}_current"
+    scale = device.magnitude(setting)
+    return device.value(setting) / scale.value(scale.steps[-1])
 
 
 def dimmer(device: Device, setting: str) -> Dimmer | None:
+    """Return how a current dims its string, or None for any other setting."""
     if not setting.endswith("_current"):
         return None
     led = setting.removesuffix("_current")
@@ -22,5 +28,5 @@ def dimmer(device: Device, setting: str) -> Dimmer | None:
         lit={f"{led}_enable": 1},
         dark={f"{led}_enable": 0},
         ramp_s=1.25 * max(device.value(f"{led}_ramp_{way}") for way in ("up", "down")),
-        unsteady=f"{led}_blink is on" * device.codes.get(f"{led}_blink", 0),
+        unsteady=f"{led}_blink is on" if device.codes.get(f"{led}_blink") else "",
     )
