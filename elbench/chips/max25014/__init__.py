@@ -28,14 +28,14 @@ CHIP = Chip(
             "R_IREF",
             "Resistor on IREF; it scales every current",
             OHM,
-            f"49.9 k{OHM}",
-            (27.5e3, 83.5e3),
+            default=f"49.9 k{OHM}",
+            bounds=(27.5e3, 83.5e3),
         ),
         BoardValue("r6", "R6", "Upper resistor of the BSTMON divider", OHM, bounds=(100, 10e6)),
         BoardValue("r7", "R7", "Lower resistor of the BSTMON divider", OHM, bounds=(100, 10e6)),
         IGNORE_ID,
     ],
-    identity=Identity(0x00, 0xFF, (0x24, 0x14)),
+    identity=Identity(register=0x00, mask=0xFF, accepted=(0x24, 0x14)),
     wake_seconds=0.002,
     # Equation 3, up to the overvoltage threshold at the slowest dimming, 90 Hz.
     settle_seconds=0.8,
@@ -48,9 +48,9 @@ CHIP = Chip(
     devicetree=devicetree.node,
     binding=devicetree.BINDING,
     pitfalls=Pitfalls(
-        {OPEN: 0x0F, SHORTGND: 0x0F, SHORTED_LED: 0x0F, DIAG: 0x3B},
-        TON_BYTES,
-        "ENA is set before TON is written. TON powers up at 100 %, "
+        fault_bits={OPEN: 0x0F, SHORTGND: 0x0F, SHORTED_LED: 0x0F, DIAG: 0x3B},
+        set_before_enable=TON_BYTES,
+        if_enabled_first="ENA is set before TON is written. TON powers up at 100 %, "
         "so the strings can flash at full brightness",
     ),
     pointer=Pointer(caveat="the datasheet promises no auto-increment, which this transfer is taken to use"),

@@ -10,6 +10,10 @@ _ONLY_WHILE_OFF = [name for name, field in TABLE.settings.items() if field.only_
 
 
 def plan(device: Device, current: Codes | None) -> Plan:
+    """Return the writes that take the chip to the device's settings.
+
+    A lit chip stays lit, unless a setting changes that may only change while ENA is 0.
+    """
     planner = Planner(device, current)
     if current and current["enable"] and device.codes["enable"] and not _needs_restart(device.codes, current):
         _change_while_lit(planner, device, current)
@@ -29,28 +33,34 @@ def _needs_restart(wanted: Codes, current: Codes) -> bool:
 
 
 def _change_while_lit(planner: Planner, device: Device, current: Codes) -> None:
-    """Whatever dims goes first, and whatever brightens last.
+    """Add the writes for a chip that stays lit: whatever dims goes first, and whatever brightens last.
 
     On the way down every value is at or below its old one, and on the way up at or below its new
     one. The mode changes between the two, where each is at or below both. So no state in between
     is brighter than both ends.
     """
     planner.write_all(byte for byte in TON_BYTES if planner.wanted[byte] < planner.held[byte])
-    lsbs = (planner.held[TON_LSBS], planner.wanted[TON_LSBS])
-    planner.write(TON_LSBS, sum(min(each & 3 << shift for each in lsbs) for shift in (0, 2, 4, 6)))
-    planner.write_all(
-        register
-        for register, name in ((ISET, "iset"), (SETTING, "fpwm"))
-        if device.codes[name] < current[name]
-    )
+    planner.write(TON_LSBS, _lower_lsbs(planner.held[TON_LSBS], planner.wanted[TON_LSBS]))
+    if device.codes["iset"] < current["iset"]:
+        planner.write(ISET)
+    if device.codes["fpwm"] < current["fpwm"]:  # a longer period lowers every duty
+        planner.write(SETTING)
     planner.barrier()
     planner.write(IMODE)
     planner.barrier()
     planner.write_all((TON_LSBS, *TON_BYTES, SETTING, DISABLE, MASK, ISET))
 
 
+def _lower_lsbs(old: int, new: int) -> int:
+    """Return the TON_LSBS byte in which each string has the lower of its old and its new two bits."""
+    return sum(min(old & mask, new & mask) for mask in (0x03, 0x0C, 0x30, 0xC0))
+
+
 def off_plan(device: Device, current: Codes | None) -> Plan:
-    """ENA shares its register with ISET and PSEN, so nothing is written blind."""
+    """Return the plan that clears ENA. It is empty if the settings are not known.
+
+    ENA shares its register with ISET and PSEN, so nothing is written blind.
+    """
     if current is None:
         return ()
     planner = Planner(device.changed({**current, "enable": 0}), None)

@@ -10,8 +10,10 @@ from ...registers.units import OHM, BadValueError, format_quantity, parse_quanti
 
 PWM_HZ = (153, 203, 305, 610, 980, 1220, 1401, 1634)
 TICK_SECONDS = 50e-9
+#: The highest TON code, which outlasts the period at every frequency.
 FULL_ON = (1 << 18) - 1
-_SHORTEST = 10  # codes 1 to 9 give these 500 ns too
+#: The TON code of the shortest pulse, 500 ns. Codes 1 to 9 give that too.
+_SHORTEST = 10
 BSTMON_STEP_VOLTS = 5.1e-3
 
 
@@ -23,25 +25,31 @@ def _sink_current(r_iref: float) -> Table:
 
 
 def sink_current(context: Context) -> Table:
+    """Return ISET's scale, which depends on R_IREF."""
     return _sink_current(context.board_number("r_iref"))
 
 
 def adc_step_ma(r_iref: float) -> float:
-    """Through the datasheet's two points, 0.505 mA at 49.9 kΩ and 0.625 mA at 40.2 kΩ, linear in 1/R."""
+    """Return the current that one step of the ADC stands for.
+
+    It is linear in 1/R, through the datasheet's two points: 0.505 mA at 49.9 kΩ and 0.625 mA at 40.2 kΩ.
+    """
     return 0.505 + (0.625 - 0.505) * (1 / r_iref - 1 / 49.9e3) / (1 / 40.2e3 - 1 / 49.9e3)
 
 
 class OnTime(Magnitude):
     """TON: 18 bits of 50 ns, given as a time or as a duty of the PWM period."""
 
-    unit, bare_unit = "s", "%"
+    unit = "s"
+    bare_unit = "%"
 
     def __init__(self, pwm_hz: int) -> None:
-        self.period = self.reference = 1 / pwm_hz
+        self.period = 1 / pwm_hz
+        self.reference = self.period
 
     @cached_property
     def steps(self) -> Sequence[int]:
-        """Off, then even ratios from 500 ns up, with every whole per cent among them."""
+        """The codes on offer: off, then even ratios from 500 ns up, with every whole per cent among them."""
         ticks = self.period / TICK_SECONDS
         ratios = (_SHORTEST * (ticks / _SHORTEST) ** (n / 300) for n in range(300))
         percents = (ticks * n / 100 for n in range(1, 100))
@@ -54,6 +62,7 @@ class OnTime(Magnitude):
         return min(self.value(code), self.period)
 
     def duty(self, code: int) -> float:
+        """Return the part of the period for which this code keeps a string on."""
         return min(self.value(code) / self.period, 1.0)
 
     def text(self, code: int) -> str:
@@ -62,7 +71,7 @@ class OnTime(Magnitude):
         return format_quantity(self.value(code), "s", digits=7) if code else "0 µs"
 
     def entry_text(self, code: int) -> str:
-        return f"{float(f'{100 * self.duty(code):.4g}'):g} %"
+        return f"{100 * self.duty(code):.4g} %"
 
     def measure(self, raw: object) -> float:
         number, unit = parse_quantity(raw, "s", "%")
@@ -81,14 +90,22 @@ class OnTime(Magnitude):
         return code if code >= _SHORTEST else 0
 
     def between(self, first: int, last: int) -> Sequence[int]:
-        """Every code past the period is 100 %, so one stands for them all."""
+        """Return a code for each on-time from the one to the other, in that order.
+
+        Every code past the period is 100 %, so one stands for them all.
+        """
+        if first == last:
+            return [first]
         low, high = sorted((first, last))
-        inner = range(max(low, _SHORTEST) + bool(low), min(high, math.ceil(self.period / TICK_SECONDS)))
-        codes = list(dict.fromkeys([low, *inner, high]))
-        return codes if first <= last else codes[::-1]
+        after_low = max(low, _SHORTEST) + 1 if low else _SHORTEST
+        period_ticks = math.ceil(self.period / TICK_SECONDS)
+        codes = [low, *range(after_low, min(high, period_ticks)), high]
+        return codes if first < last else codes[::-1]
 
     def neighbour(self, code: int, count: int) -> int:
-        position = (max(code, _SHORTEST) if code else _SHORTEST - 1) + count
+        # Off stands one place below the shortest pulse.
+        start = max(code, _SHORTEST) if code else _SHORTEST - 1
+        position = start + count
         return min(position, FULL_ON) if position >= _SHORTEST else 0
 
 
@@ -96,4 +113,5 @@ _ON_TIMES = [OnTime(hz) for hz in PWM_HZ]
 
 
 def on_time(context: Context) -> OnTime:
+    """Return TON's scale, which depends on FPWM."""
     return _ON_TIMES[context.codes["fpwm"]]

@@ -5,11 +5,29 @@ from ...registers.table import Access, Field, Register, RegisterTable, status
 from .scales import PWM_HZ, on_time, sink_current
 
 CHANNELS = (1, 2, 3, 4)
-ISET, IMODE, TON_LSBS, SETTING, DISABLE, BSTMON = 0x02, 0x03, 0x0C, 0x12, 0x13, 0x14
+
+ISET = 0x02
+IMODE = 0x03
+#: TON1H, TON1L, TON2H and so on. H has bits 17 to 10 of an on-time, and L bits 9 to 2.
 TON_BYTES = range(0x04, 0x0C)
+#: The register with bits 1 and 0 of all four on-times.
+TON_LSBS = 0x0C
+SETTING = 0x12
+DISABLE = 0x13
+BSTMON = 0x14
 IOUTS = (0x15, 0x16, 0x17, 0x18)
-OPEN, SHORTGND, SHORTED_LED, MASK, DIAG = 0x1B, 0x1C, 0x1D, 0x1E, 0x1F
-CONVERT, ENA, PSEN = 0x40, 0x20, 0x10
+OPEN = 0x1B
+SHORTGND = 0x1C
+SHORTED_LED = 0x1D
+MASK = 0x1E
+DIAG = 0x1F
+
+# Bits of ISET.
+CONVERT = 0x40
+ENA = 0x20
+PSEN = 0x10
+# A bit of IMODE.
+DIM_EXT = 0x08
 
 _TON = {
     n: Field(f"ton{n}", (7, 0), f"On-time of string {n} in each PWM period, or its duty", on_time)
@@ -18,6 +36,7 @@ _TON = {
 
 
 def _per_string(address: int, name: str, suffix: str, help: str) -> Register:
+    """Return a fault register that has a bit for each string."""
     return Register(address, name, 0x00, [status(f"out{n}{suffix}", n - 1, help) for n in reversed(CHANNELS)])
 
 
@@ -32,15 +51,27 @@ TABLE = RegisterTable(
         Field("iset", (3, 0), "Full-scale current of each string", sink_current),
     ]),
     Register(IMODE, "IMODE", 0x08, [
-        *(status(f"lodim{n}", n + 3, f"String {n} is in low-dim mode", f"LoDIM{n}") for n in CHANNELS[::-1]),
+        *(status(f"lodim{n}", n + 3, f"String {n} is in low-dim mode", f"LoDIM{n}")
+          for n in reversed(CHANNELS)),
         Field("dim_ext", 3, "Dim with the DIM pin, instead of the TON registers", only_while_off=True),
         Field("hdim", 2, "Hybrid dimming: lower the current first, and chop it below the threshold"),
         Field("hdim_thr", (1, 0), "Level at which hybrid dimming turns to PWM",
               Table("%", [6.25, 12.5, 25, 50]), label="HDIM_THR_1_0"),
     ]),
-    *(Register(0x02 + 2 * n + offset, f"TON{n}{half}", 0xFF, [_TON[n].part((7, 0), shift)])
-      for n in CHANNELS for offset, half, shift in ((0, "H", 10), (1, "L", 2))),
-    Register(TON_LSBS, "TON1-4LSB", 0xFF, [_TON[n].part((2 * n - 1, 2 * n - 2), 0) for n in CHANNELS[::-1]]),
+    Register(0x04, "TON1H", 0xFF, [_TON[1].part((7, 0), shift=10)]),
+    Register(0x05, "TON1L", 0xFF, [_TON[1].part((7, 0), shift=2)]),
+    Register(0x06, "TON2H", 0xFF, [_TON[2].part((7, 0), shift=10)]),
+    Register(0x07, "TON2L", 0xFF, [_TON[2].part((7, 0), shift=2)]),
+    Register(0x08, "TON3H", 0xFF, [_TON[3].part((7, 0), shift=10)]),
+    Register(0x09, "TON3L", 0xFF, [_TON[3].part((7, 0), shift=2)]),
+    Register(0x0A, "TON4H", 0xFF, [_TON[4].part((7, 0), shift=10)]),
+    Register(0x0B, "TON4L", 0xFF, [_TON[4].part((7, 0), shift=2)]),
+    Register(TON_LSBS, "TON1-4LSB", 0xFF, [
+        _TON[4].part((7, 6), shift=0),
+        _TON[3].part((5, 4), shift=0),
+        _TON[2].part((3, 2), shift=0),
+        _TON[1].part((1, 0), shift=0),
+    ]),
     Register(SETTING, "SETTING", 0x13, [
         Field("ilim", 7, "Current-limit threshold at low input voltage", Table("V", [600, 825], prefix="m")),
         Field("fpwm", (6, 4), "Frequency of internal dimming. It changes every duty", Table("Hz", PWM_HZ)),
@@ -54,7 +85,7 @@ TABLE = RegisterTable(
         Field("fast_ss", 6, "Soft-start in 25 ms, instead of 52 ms", only_while_off=True),
         Field("cp_dis", 5, "Stop the NGATE charge pump, on a board without the series MOSFET",
               only_while_off=True),
-        *(Field(f"dis{n}", n - 1, f"OUT{n} is not used", only_while_off=True) for n in CHANNELS[::-1]),
+        *(Field(f"dis{n}", n - 1, f"OUT{n} is not used", only_while_off=True) for n in reversed(CHANNELS)),
     ]),
     Register(BSTMON, "BSTMON", 0x00, [status("vbstmon", (7, 0), "Voltage at BSTMON, 5.1 mV a step")]),
     *(Register(address, f"IOUT{n}", 0x00, [status(f"iout{n}", (7, 0), f"On-time current of string {n}")])
