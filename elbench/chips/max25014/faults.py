@@ -9,13 +9,15 @@ from ...devices.driver.conversation import exchange, reading
 from ...devices.driver.faults import UNEXPECTED_RESET, Fault, Recovery, Watcher
 from ...devices.driver.steps import Conversation
 from ...registers.table import Codes, Image
-from .rules import low_dim_strings, used_strings
+from .rules import flagged_low_dim, low_dim_strings, used_strings
 from .table import CHANNELS, DIAG, IMODE, OPEN, SHORTED_LED, SHORTGND
 
 FAULT_REGISTERS = (OPEN, SHORTGND, SHORTED_LED, DIAG)
+#: The bit of DIAG that a reset sets, and a read clears.
 _HW_RST = 0x04
 
-_BITS: dict[tuple[int, int], Fault] = {
+#: The faults of the whole chip, by (register, bit number).
+_DIAG_FAULTS = {
     (DIAG, 5): Fault(
         "IREFOOR",
         "IREF out of range",
@@ -54,34 +56,51 @@ _BITS: dict[tuple[int, int], Fault] = {
         "Lower the current: it restarts by itself once it is 15 °C cooler",
     ),
 }
-for _n in CHANNELS:
-    _BITS[OPEN, _n - 1] = Fault(
-        f"OUT{_n}O",
-        f"String {_n} open",
-        f"String {_n} is open, and the chip no longer regulates it",
+
+
+def _open(string: int) -> Fault:
+    return Fault(
+        f"OUT{string}O",
+        f"String {string} open",
+        f"String {string} is open, and the chip no longer regulates it",
         "A broken LED, wire or connector, or an unused output that is not disabled. A short to ground while "
         "running also reads as open, and then the string goes on conducting, without a limit",
         "Repair the string, then toggle EN, which resets the registers",
         Recovery.RESET,
-        _n,
+        channel=string,
     )
-    _BITS[SHORTGND, _n - 1] = Fault(
-        f"OUT{_n}SG",
-        f"String {_n} shorted to ground",
-        f"OUT{_n} was shorted to ground at start-up, so the converter will not start",
+
+
+def _shorted_to_ground(string: int) -> Fault:
+    return Fault(
+        f"OUT{string}SG",
+        f"String {string} shorted to ground",
+        f"OUT{string} was shorted to ground at start-up, so the converter will not start",
         "A pinched wire or a solder bridge at the string's cathode",
         "Remove the short, then toggle EN, which resets the registers",
         Recovery.RESET,
-        _n,
+        channel=string,
     )
-    _BITS[SHORTED_LED, _n - 1] = Fault(
-        f"OUT{_n}SL",
-        f"String {_n} shorted LED",
-        f"String {_n} has a shorted LED, and is held off",
+
+
+def _shorted_led(string: int) -> Fault:
+    return Fault(
+        f"OUT{string}SL",
+        f"String {string} shorted LED",
+        f"String {string} has a shorted LED, and is held off",
         "A failed LED, a shorter string than the others, or SLDET set too low",
         "Replace the LED or raise SLDET; it clears by itself",
-        channel=_n,
+        channel=string,
     )
+
+
+#: Every fault that has a bit, by (register, bit number).
+_FAULT_BITS = (
+    _DIAG_FAULTS
+    | {(OPEN, n - 1): _open(n) for n in CHANNELS}
+    | {(SHORTGND, n - 1): _shorted_to_ground(n) for n in CHANNELS}
+    | {(SHORTED_LED, n - 1): _shorted_led(n) for n in CHANNELS}
+)
 _UNEXPLAINED_FLTB = Fault(
     "FLTB",
     "Fault pin low",
@@ -100,22 +119,27 @@ FSEN = Fault(
 
 
 class Max25014Watcher(Watcher):
+    """Keeps track of a MAX25014's fault bits, its resets and its FLTB pin."""
+
     reset_fault = replace(UNEXPECTED_RESET, name="HW_RST")
     harmless_registers = (OPEN, SHORTGND, SHORTED_LED)
     registers_before_an_edit = FAULT_REGISTERS
 
     def __init__(self) -> None:
         super().__init__()
-        #: HW_RST is set at every power-up, so it only counts once it has been seen clear.
-        self._reset_is_news = False
-        self._blank = False
+        #: Whether HW_RST counts as a fault. It is set at every power-up, so a read has to clear it first.
+        self._hw_rst_counts = False
+        #: Whether the last read found the power-on settings.
+        self._at_power_on = False
+        #: How many resets HW_RST has shown.
         self.resets = 0
-        self._low_dim = 0
+        #: The strings whose LoDIM bit was set at the last read.
+        self._low_dim: list[int] = []
 
     def seen(self, device: Device, registers: Image) -> None:
         super().seen(device, registers)
-        self._low_dim = registers[IMODE] >> 4
-        self._blank = device.codes == device.chip.table.power_on
+        self._low_dim = flagged_low_dim(registers[IMODE])
+        self._at_power_on = device.codes == device.chip.table.power_on
         if DIAG in registers:
             self.take({register: registers[register] for register in FAULT_REGISTERS})
         else:
@@ -123,42 +147,61 @@ class Max25014Watcher(Watcher):
 
     def writing(self, registers: Collection[int]) -> None:
         super().writing(registers)
-        if self._blank:  # an earlier reset is accounted for, and must not be blamed on the new settings
-            self._reset_is_news = False
+        if self._at_power_on:  # an earlier reset is accounted for, and must not be blamed on the new settings
+            self._hw_rst_counts = False
 
     def resetting(self) -> None:
         super().resetting()
-        self._reset_is_news = False
+        self._hw_rst_counts = False
 
     def take(self, registers: Image) -> bool:
-        """Account for a read of the fault registers. True if the chip has reset since the last one."""
+        """Take note of a read of the fault registers, and say whether the chip has reset since the last."""
         self.registers |= registers
         self._take_bits(registers)
-        has_reset = bool(registers[DIAG] & _HW_RST) and self._reset_is_news
+        has_reset = bool(registers[DIAG] & _HW_RST) and self._hw_rst_counts
         if has_reset:
             self.resets += 1
             self.active.add(self.reset_fault)
-        self._reset_is_news = True
+        self._hw_rst_counts = True
         return has_reset
 
     def _take_bits(self, registers: Image) -> None:
-        read = {fault: registers[at] >> bit & 1 for (at, bit), fault in _BITS.items() if at in registers}
-        self.active = self.active - read.keys() | {fault for fault, present in read.items() if present}
+        """Begin or end each fault whose bit is in these registers, and leave the others as they are."""
+        active = set(self.active)
+        for (register, bit), fault in _FAULT_BITS.items():
+            if register not in registers:
+                continue
+            if registers[register] & (1 << bit):
+                active.add(fault)
+            else:
+                active.discard(fault)
+        self.active = active
 
     def measured(self, *, forced_on: bool) -> None:
-        self.active = self.active | {FSEN} if forced_on else self.active - {FSEN}
+        """Begin or end the FSEN fault, by whether the ADC found current while ENA was 0."""
+        if forced_on:
+            self.active = self.active | {FSEN}
+        else:
+            self.active = self.active - {FSEN}
 
     @property
     def would_notice_a_reset(self) -> bool:
-        return self._reset_is_news
+        """Whether HW_RST has been cleared, so that finding it set means a new reset."""
+        return self._hw_rst_counts
 
     def poll(self, device: Device, wanted: Codes | None) -> Conversation[None]:
-        # FLTB is read on both sides of the bits, or a fault that comes or goes meanwhile would disagree.
-        pin = [GetPin(device.pins["fltb"])] if "fltb" in device.pins else []
-        values = yield from exchange(device, [*pin, *(reading(device, r) for r in FAULT_REGISTERS), *pin])
-        self.take(dict(zip(FAULT_REGISTERS, values[len(pin) :], strict=False)))
+        reads = [reading(device, register) for register in FAULT_REGISTERS]
+        if "fltb" in device.pins:
+            # FLTB is read on both sides of the bits, or a fault that comes or goes meanwhile would disagree.
+            fltb = GetPin(device.pins["fltb"])
+            high_before, *contents, high_after = yield from exchange(device, [fltb, *reads, fltb])
+            fltb_low = not high_before and not high_after
+        else:
+            contents = yield from exchange(device, reads)
+            fltb_low = False
+        self.take(dict(zip(FAULT_REGISTERS, contents, strict=True)))
         self.active.discard(_UNEXPLAINED_FLTB)
-        if pin and not values[0] and not values[-1] and not self.active & set(_BITS.values()):
+        if fltb_low and self.active.isdisjoint(_FAULT_BITS.values()):
             self.active.add(_UNEXPLAINED_FLTB)
 
     def blind_spots(self, device: Device) -> Sequence[str]:
@@ -167,13 +210,14 @@ class Max25014Watcher(Watcher):
         spots = [] if device.codes["sldet"] else ["shorted LEDs, while SLDET is off"]
         used = used_strings(device)
         dark = [n for n in used if not device.codes["dim_ext"] and not device.codes[f"ton{n}"]]
-        low = {*low_dim_strings(device), *(n for n in used if self._low_dim >> n - 1 & 1)} - set(dark)
-        if low:
-            spots.append(f"current and shorted LEDs on {_outputs(sorted(low))}, in low-dim mode")
+        by_settings_or_bit = {*low_dim_strings(device), *self._low_dim}
+        low_dim = [n for n in used if n in by_settings_or_bit and n not in dark]
+        if low_dim:
+            spots.append(f"current and shorted LEDs on {_output_names(low_dim)}, in low-dim mode")
         if dark:
-            spots.append(f"opens and shorted LEDs on {_outputs(dark)}, while TON is 0")
+            spots.append(f"opens and shorted LEDs on {_output_names(dark)}, while TON is 0")
         return spots
 
 
-def _outputs(channels: Sequence[int]) -> str:
+def _output_names(channels: Sequence[int]) -> str:
     return ", ".join(f"OUT{n}" for n in channels)
