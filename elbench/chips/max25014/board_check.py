@@ -12,19 +12,29 @@ from ...errors import InputError
 from .rules import drive, driven_strings, low_dim_strings, pulse_seconds
 from .scales import adc_step_ma
 
-_ADC_GAIN, _ADC_OFFSET_STEPS, _ADC_TOTAL_MA = (0.96, 1.06), 4, 8.0
-_METER_ERROR, _TURN_ON_SECONDS = 0.01, 10e-6
+# The ADC's errors.
+_ADC_LEAST_GAIN = 0.96
+_ADC_MOST_GAIN = 1.06
+_ADC_OFFSET_STEPS = 4
+_ADC_TOTAL_ERROR_MA = 8.0
+
+_METER_ERROR = 0.01
+#: The time that a sink may lose of each pulse.
+_TURN_ON_SECONDS = 10e-6
+_ACCURACY_TEST = "ISET accuracy"
 _METHOD = (
     "The ADC may be off by −4 % to +6 % and 4 steps, 8 mA at most. That is more than the ±4 % allowed for "
     "ISET, so accuracy can fail here but never pass: that takes an ammeter, "
-    "which is taken as good to 1 % and passes only its own string. For matching, "
-    "the strings are taken "
+    "which is taken as good to 1 % and passes only its own string. For matching, the strings are taken "
     "to share the ADC's gain and offset, and to be read to one step."
 )
 
 
 def _plan(device: Device, highest: object, string: int | None = None) -> Sweep:
-    """It goes no higher than the present current unless asked: the LEDs may not be rated for more."""
+    """Plan a sweep of ISET up from its lowest code, with any ammeter on `string` or the first lit one.
+
+    It goes no higher than the present current unless asked: the LEDs may not be rated for more.
+    """
     if not device.codes["enable"] or device.codes["hdim"]:
         raise InputError(f"{device.name}: the board check needs the outputs on, and hybrid dimming off")
     if not set(driven_strings(device)) - set(low_dim_strings(device)):
@@ -36,111 +46,122 @@ def _plan(device: Device, highest: object, string: int | None = None) -> Sweep:
     return sweep
 
 
-def _tolerance(nominal: float) -> tuple[float, str]:
-    tolerance = nominal * (5 / 120 if nominal > 110 else 0.04)  # 115 to 125 mA, 96 to 104 mA, 48 to 52 mA
-    return tolerance, f"{nominal - tolerance:.1f} to {nominal + tolerance:.1f} mA"
+def _tolerance_ma(nominal_ma: float) -> float:
+    """Return how far a current may be off: 115 to 125 mA, 96 to 104 mA and 48 to 52 mA are allowed."""
+    return nominal_ma * (5 / 120 if nominal_ma > 110 else 0.04)
+
+
+def _accuracy(device: Device, lamp: str, measured: str, true_range: tuple[float, float]) -> Finding:
+    """Judge a string whose current is known to lie in `true_range`, in milliamps."""
+    least, most = true_range
+    nominal = device.value("iset") * 1e3
+    verdict = Verdict.of(least - nominal, most - nominal, _tolerance_ma(nominal))
+    return _accuracy_finding(device, lamp, measured, f"{least:.1f} to {most:.1f} mA", verdict)
+
+
+def _accuracy_finding(device: Device, lamp: str, measured: str, possible: str, verdict: Verdict) -> Finding:
+    nominal = device.value("iset") * 1e3
+    tolerance = _tolerance_ma(nominal)
+    allowed = f"{nominal - tolerance:.1f} to {nominal + tolerance:.1f} mA"
+    return Finding(_ACCURACY_TEST, device.text("iset"), lamp, measured, possible, allowed, verdict)
 
 
 def _by_ammeter(device: Device, lamp: str, average_ma: float) -> Finding:
-    """An ammeter averages over the period, in which the sink also takes a moment to turn on."""
-    string, nominal = int(lamp[-1]), device.value("iset") * 1e3
-    duty, (tolerance, allowed) = drive(device, string).duty, _tolerance(nominal)
+    """Judge a string's current by an ammeter's reading.
+
+    An ammeter averages over the period, in which the sink also takes a moment to turn on.
+    """
+    string = int(lamp[-1])
+    duty = drive(device, string).duty
     if math.isnan(duty):
         measured = f"{average_ma:.2f} mA by the ammeter"
-        return Finding(
-            "ISET accuracy",
-            device.text("iset"),
-            lamp,
-            measured,
-            "DIM's duty is not known",
-            allowed,
-            Verdict.UNDECIDED,
-        )
-    on_ma, lost = average_ma / duty, 0.0 if duty == 1 else _TURN_ON_SECONDS / pulse_seconds(device, string)
-    least, most = on_ma * (1 - _METER_ERROR), on_ma * (1 + _METER_ERROR) / max(1 - lost, 0.01)
-    verdict = Verdict.of(least - nominal, most - nominal, tolerance)
-    return Finding(
-        "ISET accuracy",
-        device.text("iset"),
-        lamp,
-        f"{on_ma:.2f} mA by the ammeter",
-        f"{least:.1f} to {most:.1f} mA",
-        allowed,
-        verdict,
-    )
+        return _accuracy_finding(device, lamp, measured, "DIM's duty is not known", Verdict.UNDECIDED)
+    on_ma = average_ma / duty
+    part_lost = 0.0 if duty == 1 else _TURN_ON_SECONDS / pulse_seconds(device, string)
+    least = on_ma * (1 - _METER_ERROR)
+    most = on_ma * (1 + _METER_ERROR) / max(1 - part_lost, 0.01)
+    return _accuracy(device, lamp, f"{on_ma:.2f} mA by the ammeter", (least, most))
 
 
-def _true_range(reading: float, step: float) -> tuple[float, float]:
-    offset = _ADC_OFFSET_STEPS * step
-    least, most = (reading - offset) / _ADC_GAIN[1], (reading + offset) / _ADC_GAIN[0]
-    return max(least, reading - _ADC_TOTAL_MA, 0.0), min(most, reading + _ADC_TOTAL_MA)
+def _true_range(reading_ma: float, step_ma: float) -> tuple[float, float]:
+    """Return the least and the most current that the ADC can read as this."""
+    offset = _ADC_OFFSET_STEPS * step_ma
+    least = max((reading_ma - offset) / _ADC_MOST_GAIN, reading_ma - _ADC_TOTAL_ERROR_MA, 0.0)
+    most = min((reading_ma + offset) / _ADC_LEAST_GAIN, reading_ma + _ADC_TOTAL_ERROR_MA)
+    return least, most
 
 
 def _strapped_off(readings: Mapping[int, float | None], nothing_ma: float) -> list[int]:
-    """An output with 12 kΩ to ground carries nothing, and unlike an open one raises no fault.
+    """Return the strings that the board seems to have strapped off.
 
+    An output with 12 kΩ to ground carries nothing, and unlike an open one raises no fault.
     Outputs are left unused from OUT4 downward, and at least one conducts.
     """
-    last = max((n for n, reading in readings.items() if reading and reading > nothing_ma), default=4)
-    return [n for n, reading in readings.items() if n > last and reading is not None]
+    conducting = [n for n, reading in readings.items() if reading and reading > nothing_ma]
+    last_conducting = max(conducting, default=4)
+    return [n for n, reading in readings.items() if n > last_conducting and reading is not None]
 
 
-def _at(device: Device, mean: Sample) -> Iterator[Finding]:
-    nominal, setting, step = (
-        device.value("iset") * 1e3,
-        device.text("iset"),
-        adc_step_ma(device.board_number("r_iref")),
-    )
+def _by_adc(device: Device, mean: Sample) -> Iterator[Finding]:
+    """Judge each string's current, and then their matching, by the ADC's readings at one ISET."""
+    step_ma = adc_step_ma(device.board_number("r_iref"))
     readings = {n: mean.currents_ma[n - 1] for n in driven_strings(device)}
-    strapped = _strapped_off(readings, _ADC_OFFSET_STEPS * step)
-    measured = {n: reading for n, reading in readings.items() if reading is not None and n not in strapped}
-    tolerance, allowed = _tolerance(nominal)
-    for n, reading in readings.items():
-        if reading is None or n in strapped:
-            why = "no current: strapped off?" if n in strapped else "not measured"
-            yield Finding("ISET accuracy", setting, f"OUT{n}", why, "", allowed, Verdict.UNDECIDED)
-            continue
-        least, most = _true_range(reading, step)
-        verdict = Verdict.of(least - nominal, most - nominal, tolerance)
-        yield Finding(
-            "ISET accuracy",
-            setting,
-            f"OUT{n}",
-            f"{reading:.1f} mA",
-            f"{least:.1f} to {most:.1f} mA",
-            allowed,
-            verdict,
-        )
-    if len(measured) < 2 or not (smallest := _true_range(average := fmean(measured.values()), step)[0]):
-        return
-    limit = 2.5 - 0.5 * min(max((nominal - 50) / 70, 0), 1)  # ±2.5 % at 50 mA and ±2 % at 120 mA
-    worst = max(measured, key=lambda n: abs(measured[n] - average))
-    gap = measured[worst] - average
+    strapped = _strapped_off(readings, _ADC_OFFSET_STEPS * step_ma)
+    measured = {}
+    for string, reading in readings.items():
+        lamp = f"OUT{string}"
+        if reading is None:
+            yield _accuracy_finding(device, lamp, "not measured", "", Verdict.UNDECIDED)
+        elif string in strapped:
+            yield _accuracy_finding(device, lamp, "no current: strapped off?", "", Verdict.UNDECIDED)
+        else:
+            measured[string] = reading
+            yield _accuracy(device, lamp, f"{reading:.1f} mA", _true_range(reading, step_ma))
+    if matching := _matching(device, measured, step_ma):
+        yield matching
+
+
+def _matching(device: Device, measured: Mapping[int, float], step_ma: float) -> Finding | None:
+    """Judge the string that is furthest from the mean.
+
+    Return None if there is nothing to compare: fewer than two strings, or a mean that may be zero.
+    """
+    if len(measured) < 2:
+        return None
+    mean = fmean(measured.values())
+    least_true_mean, _ = _true_range(mean, step_ma)
+    if not least_true_mean:
+        return None
+    worst = max(measured, key=lambda string: abs(measured[string] - mean))
+    deviation = measured[worst] - mean
     # A shared gain cancels out of the ratio. A shared offset does not.
-    means = (max(average - _ADC_OFFSET_STEPS * step, smallest), average + _ADC_OFFSET_STEPS * step)
-    bounds = [100 * (gap + error) / base for error in (-step, step) for base in means]
-    possible = f"{min(bounds):+.2f} to {max(bounds):+.2f} %"
-    verdict = Verdict.of(min(bounds), max(bounds), limit)
-    yield Finding(
+    offset = _ADC_OFFSET_STEPS * step_ma
+    percents = []
+    for possible_mean in (max(mean - offset, least_true_mean), mean + offset):
+        percents += [100 * (deviation + error) / possible_mean for error in (-step_ma, step_ma)]
+    nominal = device.value("iset") * 1e3
+    limit = 2.5 - 0.5 * min(max((nominal - 50) / 70, 0), 1)  # ±2.5 % at 50 mA and ±2 % at 120 mA
+    return Finding(
         "String matching",
-        setting,
+        device.text("iset"),
         f"OUT{worst}",
-        f"{100 * gap / average:+.2f} %",
-        possible,
-        f"±{limit:.2f} %",
-        verdict,
+        measured=f"{100 * deviation / mean:+.2f} %",
+        possible=f"{min(percents):+.2f} to {max(percents):+.2f} %",
+        allowed=f"±{limit:.2f} %",
+        verdict=Verdict.of(min(percents), max(percents), limit),
     )
 
 
 def _judge(sweep: Sweep) -> list[Finding]:
+    """Return a sweep's findings. Beside an ammeter, the ADC's accuracy findings count only if they fail."""
     found: list[Finding] = []
     for point in sweep.points:
         device = sweep.device.changed({"iset": point.code})
-        by_adc = list(_at(device, point.mean)) if point.mean else []
+        by_adc = list(_by_adc(device, point.mean)) if point.mean else []
         if point.reading is not None:
             milliamps = abs(point.reading) * AMMETER_MILLIAMPS[sweep.meter_unit or "A"]
             found.append(_by_ammeter(device, sweep.metered_lamps[0], milliamps))
-            by_adc = [each for each in by_adc if each.test != "ISET accuracy" or each.verdict is Verdict.FAIL]
+            by_adc = [each for each in by_adc if each.test != _ACCURACY_TEST or each.verdict is Verdict.FAIL]
         found += by_adc
     return sorted(found, key=lambda finding: finding.test)
 
