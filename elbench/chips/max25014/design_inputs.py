@@ -15,15 +15,17 @@ STRINGS = Input("strings", "Strings in use", "", "4", lambda device: len(used_st
 R6 = Input("r6", "R6, upper divider resistor", OHM, f"309 k{OHM}", lambda device: device.board.get("r6"))
 R7 = Input("r7", "R7, lower divider resistor", OHM, f"10 k{OHM}", lambda device: device.board.get("r7"))
 
+#: The typical overvoltage threshold at BSTMON.
 OVP_VOLTS = 1.23
 #: Below this input VCC comes from the boost output, the current limit rises and a high frequency drops.
 SWITCHOVER_VOLTS = 5.8
+#: The datasheet's section on such inputs.
 LOW_INPUT = "Low-Voltage Operation"
 _START_VOLTS = 4.45
 
 
 def frequency_at(vin: float, fsw: float, sheet: Sheet) -> float:
-    """The switching frequency at that input, with notes on what else changes when it is low."""
+    """Return the switching frequency at that input, and note what else changes when it is low."""
     if vin >= SWITCHOVER_VOLTS:
         return fsw
     sheet.notes.append(
@@ -40,6 +42,7 @@ def frequency_at(vin: float, fsw: float, sheet: Sheet) -> float:
 
 
 def rate_load(given: SimpleNamespace, sheet: Sheet) -> None:
+    """Warn if the frequency, a string's current or the number of strings passes the chip's rating."""
     sheet.rate("The switching frequency", given.fsw, "Hz", 400e3, 2.2e6)
     sheet.rate("A string's current", given.current, "A", most=0.150)
     sheet.rate("The number of strings", given.strings, "", most=4)
