@@ -137,8 +137,8 @@ def _stage(given: SimpleNamespace, sheet: Sheet, *, sepic: bool) -> None:
     duty = point.duty
     inductors = {name: _inductor(sheet, point, name) for name in point.averages}
     coil = _Inductor(
-        least=1 / sum(1 / inductor.least for inductor in inductors.values()),
-        fitted=1 / sum(1 / inductor.fitted for inductor in inductors.values()),
+        least=_in_parallel([inductor.least for inductor in inductors.values()]),
+        fitted=_in_parallel([inductor.fitted for inductor in inductors.values()]),
         average=sum(inductor.average for inductor in inductors.values()),
     )
     if sepic:
@@ -158,6 +158,11 @@ def _stage(given: SimpleNamespace, sheet: Sheet, *, sepic: bool) -> None:
     sheet.rate("The highest input", given.vin_max, "V", most=36 if sepic else min(36, given.vled))
     sheet.rate("The output", given.vled, "V", most=52)
     rate_load(given, sheet)
+
+
+def _in_parallel(henries: list[float]) -> float:
+    reciprocals = [1 / each for each in henries]
+    return 1 / sum(reciprocals)
 
 
 def _inductor(sheet: Sheet, point: _OperatingPoint, name: str) -> _Inductor:
