@@ -9,7 +9,9 @@ from .ledger import Capture
 
 
 class Kind(Enum):
-    #: After a STOP. A format that does not tell which START it was gives neither.
+    """What happened on the bus."""
+
+    #: A START after a STOP. A format that does not tell it from a repeated START gives neither.
     START = auto()
     RESTART = auto()
     STOP = auto()
@@ -27,7 +29,12 @@ class Kind(Enum):
     DAMAGED = auto()
 
 
+ADDRESS_KINDS = (Kind.WRITE, Kind.READ)
+
+
 class Event(NamedTuple):
+    """One thing that happened on the bus, with the line of the capture that shows it."""
+
     kind: Kind
     line: int
     value: int | None = None
@@ -69,52 +76,51 @@ def message(
     time_s: float | None = None,
     bus: str = "",
 ) -> list[Event]:
-    """The events of a message that a format gives whole."""
-    start = (
-        [] if repeated is None else [Event(Kind.RESTART if repeated else Kind.START, line, None, None, bus)]
-    )
-    head = Event(Kind.READ if read else Kind.WRITE, line, address, time_s, bus)
-    return [*start, head, *(Event(Kind.DATA, line, value, None, bus) for value in data)]
+    """Give the events of a whole message. `repeated` is None where the format does not show its START."""
+    events = []
+    if repeated is not None:
+        events.append(Event(Kind.RESTART if repeated else Kind.START, line, bus=bus))
+    events.append(Event(Kind.READ if read else Kind.WRITE, line, address, time_s, bus))
+    return events + [Event(Kind.DATA, line, value, None, bus) for value in data]
 
 
 def unanswered(events: list[Event]) -> list[Event]:
-    """The same, with a NACK for each address."""
+    """Give the events with a NACK after each address."""
     nacked = []
     for event in events:
-        nacked += [event, event._replace(kind=Kind.NACK)] if event.kind in _ADDRESSES else [event]
+        nacked.append(event)
+        if event.kind in ADDRESS_KINDS:
+            nacked.append(event._replace(kind=Kind.NACK))
     return nacked
 
 
-_ADDRESSES = (Kind.WRITE, Kind.READ)
-
-
 def assemble(events: Iterable[Event], capture: Capture) -> list[Message]:
+    """Group the events into messages, for each bus by itself."""
     messages: list[Message] = []
     running: dict[str, Message] = {}
     repeated: dict[str, bool] = {}
     for kind, line, value, time_s, bus in events:
         capture.use(line)
-        now = running.get(bus)
+        current = running.get(bus)
         if kind is Kind.DATA:
-            if now is None or value is None:
+            if current is None or value is None:
                 capture.skip(line, "a byte whose transfer has no readable beginning")
             else:
-                now.data.append(value)
-        elif kind in _ADDRESSES:
+                current.data.append(value)
+        elif kind in ADDRESS_KINDS:
             running[bus] = Message(line, value, kind is Kind.READ, repeated.pop(bus, None), time_s, bus)
             messages.append(running[bus])
-        elif kind is Kind.NACK:
-            # The master answers the last byte that it reads with a NACK.
-            if now and now.nack_at is None and not (now.read and now.data):
-                now.nack_at = len(now.data) - 1
-        elif kind is Kind.MASK:
-            if now and value is not None:
-                now.mask = value
-        elif kind is Kind.DAMAGED:
-            if now:
-                now.damaged = True
-        else:
+        elif kind in (Kind.START, Kind.RESTART):
             running.pop(bus, None)
-            if kind in (Kind.START, Kind.RESTART):
-                repeated[bus] = kind is Kind.RESTART
+            repeated[bus] = kind is Kind.RESTART
+        elif kind in (Kind.STOP, Kind.LOST):
+            running.pop(bus, None)
+        elif current and kind is Kind.NACK:
+            # The master answers the last byte that it reads with a NACK.
+            if current.nack_at is None and not (current.read and current.data):
+                current.nack_at = len(current.data) - 1
+        elif current and kind is Kind.DAMAGED:
+            current.damaged = True
+        elif current and kind is Kind.MASK and value is not None:
+            current.mask = value
     return messages

@@ -1,7 +1,7 @@
 """A capture being read: its lines, and the account of what became of each."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,6 +9,8 @@ from typing import Any
 from ..errors import InputError
 
 MOST_NAMED = 20
+DEEPEST_CALL = 24
+ENDLESS_ROUNDS = 4096
 _TRAFFIC = re.compile(
     r"\bi2c(set|transfer|[_ ]?(write|mw|smbus))|wire\d?\.write|write_byte|(address|data) (read|write)"
     r"|\b0x[\da-f]{1,2}\W{1,4}0x[\da-f]{1,2}\b|^\s*[\da-f]{2,4}: [\da-f]{2}",
@@ -22,7 +24,7 @@ class TooLongError(Exception):
 
 @dataclass(frozen=True)
 class Choices:
-    """The user's word on what a capture may leave open."""
+    """The import options, which settle what a capture may leave open."""
 
     address_bits: int | None = None
     #: hex, decimal or ascii.
@@ -47,12 +49,14 @@ class Remarks:
 
     def __iter__(self) -> Iterator[str]:
         for text, (line, count) in self._found.items():
-            places = [f"{self.unit} {line}"] * bool(line) + [f"{count} times"] * bool(line and count > 1)
-            yield f"{text} ({', '.join(places)})" if places else text
+            times = f", {count} times" if count > 1 else ""
+            yield f"{text} ({self.unit} {line}{times})" if line else text
 
 
 @dataclass
 class Capture:
+    """The lines of a capture, with the account of which were used, skipped or refused."""
+
     name: str
     lines: list[str] = field(default_factory=list)
     choices: Choices = Choices()
@@ -69,14 +73,14 @@ class Capture:
 
     def __post_init__(self) -> None:
         self._accounted = bytearray(len(self.lines) + 2)
-        self._named: dict[tuple[int, str], None] = {}
+        self._named: set[tuple[int, str]] = set()
 
     @property
     def text(self) -> str:
         return "\n".join(self.lines) + "\n"
 
     def numbered(self, after: int = 0) -> Iterator[tuple[int, str]]:
-        """The lines that are not blank."""
+        """Give the lines that are not blank, with their numbers, and report progress."""
         for number in range(after + 1, len(self.lines) + 1):
             if number % 4096 == 0:
                 self.progress(number / len(self.lines))
@@ -84,8 +88,13 @@ class Capture:
                 yield number, text
 
     def use(self, line: int) -> None:
+        """Mark the line as accounted for. Line 0 stands for none."""
         if line < len(self._accounted):
             self._accounted[line] = 1
+
+    def use_all(self, lines: Iterable[int]) -> None:
+        for line in lines:
+            self.use(line)
 
     def skip(self, line: int, what: str) -> None:
         self.use(line)
@@ -97,16 +106,17 @@ class Capture:
                 self.skip(line, what)
 
     def not_followed(self, line: int, why: object) -> None:
-        """Name a line that may matter. The rest still counts."""
+        """Remark on a line that may matter and is left out. The rest of the capture still counts."""
         self.use(line)
         if (line, str(why)) not in self._named:
-            self._named[line, str(why)] = None
+            self._named.add((line, str(why)))
             if len(self._named) <= 10 * MOST_NAMED:
                 self.remarks.add(f"{self.name}:{line}: {why}")
             else:
                 self.remarks.add("Skipped: more that could not be followed", line)
 
     def refuse(self, why: object, line: int = 0) -> None:
+        """Note a reason why the capture gives no bench."""
         self.use(line)
         if len(self.refusals) < MOST_NAMED:
             self.refusals.append(f"{self.name}:{line}: {why}" if line else f"{self.name}: {why}")
@@ -114,6 +124,7 @@ class Capture:
             self.refusals.append(f"{self.name}: and more errors than these {MOST_NAMED}")
 
     def unreadable(self, line: int, why: object) -> None:
+        """Refuse the capture for this line, unless it is a last line that may have been cut short."""
         if self.may_be_cut and line == len(self.lines) > 1:
             self.skip(line, f"the last line, which may have been cut short: {why}")
         else:
@@ -142,5 +153,6 @@ class Capture:
 
 
 def excerpt(text: str) -> str:
+    """Shorten the text to one printable line for a message."""
     words = " ".join("".join(c if c.isprintable() else " " for c in text[:200]).split())
     return words if len(words) <= 60 else f"{words[:57]}..."
