@@ -13,7 +13,7 @@ from ..devices.checks import check_setup, setup_problems
 from ..devices.setup import Setup
 from ..errors import InputError
 from ..registers.units import BadValueError, parse_quantity
-from .addresses import Wanted, by_address, find_devices, give_addresses, to_seven_bits
+from .addresses import Wanted, by_address, find_devices, give_addresses, to_seven_bits, unique_name
 from .events import Message
 from .formats import read_messages
 from .ledger import MOST_NAMED, Capture, Choices, excerpt
@@ -27,6 +27,8 @@ RADIXES = ("hex", "decimal", "ascii")
 
 @dataclass(frozen=True)
 class Imported:
+    """The bench that a capture amounts to, with notes on it and its transfers."""
+
     setup: Setup
     #: What was assumed, skipped or never seen, and what is odd about the settings.
     notes: tuple[str, ...]
@@ -36,11 +38,13 @@ class Imported:
     refusals: tuple[str, ...] = ()
 
     def merged_into(self, bench: Setup) -> Setup:
-        """The bench with these settings, and all else as it is. Raises InputError if it would not open."""
+        """Give `bench` with the imported settings. Raises InputError if the result would not open."""
         for device in self.setup.devices.values():
             known = next((each for each in bench.devices.values() if each.identity == device.identity), None)
-            name = f"{device.name}_{device.address:02x}" if device.name in bench.devices else device.name
-            bench = bench.with_device(known.changed(device.codes) if known else replace(device, name=name))
+            if known:
+                bench = bench.with_device(known.changed(device.codes))
+            else:
+                bench = bench.with_device(replace(device, name=unique_name(device, bench.devices)))
         check_setup(bench, forbidden_ok=True)
         return bench
 
@@ -52,10 +56,14 @@ def import_capture(
     like: Setup | None = None,
     choices: Choices | None = None,
 ) -> Imported:
-    """`like` lends its names, wiring and board values to the chips that it has. Raises InputError."""
+    """Read a capture into a bench. Raises InputError if it gives none.
+
+    `like` lends its names, wiring and board values to the chips that it has.
+    """
     imported = read_capture(path, chip, address, like, choices)
     if imported.refusals:
-        raise InputError(*imported.refusals, *(() if imported.setup.devices else imported.notes[:MOST_NAMED]))
+        notes = () if imported.setup.devices else imported.notes[:MOST_NAMED]
+        raise InputError(*imported.refusals, *notes)
     return imported
 
 
@@ -67,7 +75,7 @@ def read_capture(
     choices: Choices | None = None,
     progress: Callable[[float], None] = lambda part: None,
 ) -> Imported:
-    """As `import_capture`, but one that gives no bench still has its transfers and notes."""
+    """Read a capture as `import_capture` does, but return its refusals instead of raising them."""
     try:
         wanted = Wanted.of(CHIPS[one_of(CHIPS, "a chip that elbench knows")(chip)] if chip else None, address)
     except BadValueError as error:
@@ -84,7 +92,7 @@ def read_capture(
 
 @contextmanager
 def _without_collections() -> Iterator[None]:
-    """Searching a million rows for cycles, again and again, would take longer than reading them."""
+    """Pause the cycle collector, which would take longer over a million rows than reading them does."""
     enabled = gc.isenabled()
     gc.disable()
     try:
@@ -105,31 +113,27 @@ def _read(
     devices = find_devices(traffic, capture, wanted, like)
     replays = {address: Replay(device, capture.remarks) for address, device in devices.items()}
     _replay(messages, replays, capture)
-    found = {
-        at: replay for at, replay in replays.items() if replay.seen & {*replay.device.chip.table.writable}
-    }
+    found = {address: replay for address, replay in replays.items() if replay.saw_settings}
     others = {address: each for address, each in traffic.items() if address not in found}
     point_out_addresses(others, capture.remarks, observed=kind.observed)
-    setup, notes = (
-        Setup(name=f"Imported from {path.name}".encode(errors="replace").decode()),
-        [*capture.remarks],
-    )
-    for address, replay in replays.items():
-        if address in found:
-            setup = setup.with_device(replay.device)
+    setup = Setup(name=f"Imported from {path.name}".encode(errors="replace").decode())
+    for replay in found.values():
+        setup = setup.with_device(replay.device)
+    notes = list(capture.remarks)
+    for replay in replays.values():
+        if replay.saw_settings:
             notes += replay.conclusions()
         else:
             notes.append(f"Skipped: {replay.device.place}, of whose settings none was seen")
     for device, problem in setup_problems(setup):
-        notes.append(
-            problem.describe(device.name) + ("" if problem.warning else ". Correct this before applying")
-        )
+        advice = "" if problem.warning else ". Correct this before applying"
+        notes.append(problem.describe(device.name) + advice)
+    # Mistakes and faults come first, and what was skipped comes last.
+    notes.sort(key=lambda note: (not note.startswith(("Mistake", "Fault")), note.startswith("Skipped")))
     if not setup.devices and not capture.refusals:
         capture.refuse(f"this {kind.name} holds no settings of a chip that elbench knows")
-    notes.sort(key=lambda note: (not note.startswith(("Mistake", "Fault")), note.startswith("Skipped")))
-    return Imported(
-        setup, tuple(notes), kind.name, Listing(messages, devices), tuple(capture.refusals)
-    ), capture
+    listing = Listing(messages, devices)
+    return Imported(setup, tuple(notes), kind.name, listing, tuple(capture.refusals)), capture
 
 
 def _on_the_chosen_bus(messages: list[Message], capture: Capture) -> list[Message]:
@@ -137,13 +141,16 @@ def _on_the_chosen_bus(messages: list[Message], capture: Capture) -> list[Messag
         return messages
     if bus not in (buses := {message.bus for message in messages}):
         names = ", ".join(map(excerpt, sorted(buses - {""})[:8]))
-        raise capture.error(f"it has no bus {bus}" + f"; choose from {names}" * bool(names))
-    for message in (each for each in messages if each.bus not in (bus, "")):
-        capture.remarks.add(f"Skipped: a transfer on the bus {excerpt(message.bus)}", message.line)
+        advice = f"; choose from {names}" if names else ""
+        raise capture.error(f"it has no bus {bus}{advice}")
+    for message in messages:
+        if message.bus not in (bus, ""):
+            capture.skip(message.line, f"a transfer on the bus {excerpt(message.bus)}")
     return [message for message in messages if message.bus in (bus, "")]
 
 
 def _replay(messages: list[Message], replays: dict[int, Replay], capture: Capture) -> None:
+    """Give each message to the replay of its chip, and note those that are skipped."""
     for message in messages:
         if message.address is None:
             continue
@@ -151,17 +158,15 @@ def _replay(messages: list[Message], replays: dict[int, Replay], capture: Captur
             replay.take(message)
         if message.nack_at is not None:
             what = "the end of a transfer" if len(message.taken) > 1 else "a transfer"
-            capture.remarks.add(f"Skipped: {what} to 0x{message.address:02X} that got a NACK", message.line)
+            capture.skip(message.line, f"{what} to 0x{message.address:02X} that got a NACK")
         elif not replay:
-            capture.remarks.add(
-                f"Skipped: a transfer to another part, at 0x{message.address:02X}", message.line
-            )
+            capture.skip(message.line, f"a transfer to another part, at 0x{message.address:02X}")
 
 
 def parse_choices(
     address_bits: int | None, radix: str | None, gap: str | None, bus: str | None, entry: str | None
 ) -> Choices:
-    """As a user gives them. Raises InputError."""
+    """Check the import options as a user types them. Raises InputError."""
     if address_bits not in (None, 7, 8):
         raise InputError(f"an address has 7 or 8 bits, not {address_bits}")
     try:
@@ -169,7 +174,8 @@ def parse_choices(
     except BadValueError as error:
         raise InputError(f"the radix {radix} {error}") from None
     try:
-        if (gap_s := parse_quantity(gap, "s")[0] if gap else None) is not None and gap_s <= 0:
+        gap_s = parse_quantity(gap, "s")[0] if gap else None
+        if gap_s is not None and gap_s <= 0:
             raise BadValueError("has to be above zero")
     except BadValueError as error:
         raise InputError(f"the gap {gap} {error}") from None
@@ -177,7 +183,7 @@ def parse_choices(
 
 
 def parse_bus_address(text: str | None) -> int | None:
-    """As a user types it. Bare digits are hex, as i2cdetect shows them, unless only decimal names a chip."""
+    """Read a typed address. Bare digits are hex, as in i2cdetect, unless in decimal they name a chip."""
     if not text or not text.strip():
         return None
     if len(text) > 40:

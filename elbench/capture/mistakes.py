@@ -9,7 +9,7 @@ _PLACES = [(chip, address) for chip in CHIPS.values() for address in chip.addres
 
 
 def point_out_addresses(traffic: Traffic, remarks: Remarks, *, observed: bool) -> None:
-    """For addresses at which no chip of ours was found. `observed` says that an ACK was really seen."""
+    """Remark on addresses at which no known chip was found. `observed` says that the format shows ACKs."""
     for address, messages in traffic.items():
         unanswered = all(message.nack_at == -1 for message in messages)
         if address is None or (observed and not unanswered):
@@ -17,20 +17,13 @@ def point_out_addresses(traffic: Traffic, remarks: Remarks, *, observed: bool) -
         for chip, own in _PLACES:
             if not unanswered and not fit(chip, messages).holds:
                 continue
+            mistake = f"Mistake: 0x{address:02X} is what comes of using {chip.name}'s"
             if address == own and unanswered:
                 advice = "Check its supply, its address pins, its enable or reset pin, and the pull-ups"
                 remarks.add(f"Nothing answers at 0x{own:02X}, a {chip.name}'s address. {advice}")
-            elif address & 0x7E == own << 1 & 0x7F:
-                remarks.add(
-                    f"Mistake: 0x{address:02X} is what comes of using {chip.name}'s 8-bit address "
-                    f"0x{own << 1:02X} "
-                    f"as a 7-bit one. Use 0x{own:02X}",
-                    messages[0].line,
-                )
+            elif (address & 0x7E) == ((own << 1) & 0x7F):
+                how = f"8-bit address 0x{own << 1:02X} as a 7-bit one. Use 0x{own:02X}"
+                remarks.add(f"{mistake} {how}", messages[0].line)
             elif address == own >> 1 and unanswered:
-                remarks.add(
-                    f"Mistake: 0x{address:02X} is what comes of using {chip.name}'s 7-bit address "
-                    f"0x{own:02X} "
-                    f"where the 8-bit one belongs. Use 0x{own << 1:02X} there",
-                    messages[0].line,
-                )
+                how = f"7-bit address 0x{own:02X} where the 8-bit one belongs. Use 0x{own << 1:02X} there"
+                remarks.add(f"{mistake} {how}", messages[0].line)
