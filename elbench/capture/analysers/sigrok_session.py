@@ -5,7 +5,6 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
 from itertools import permutations
-from pathlib import Path
 
 import numpy as np
 
@@ -18,45 +17,47 @@ _MOST_EDGES = 20_000_000
 #: Enough of each wire to tell what it is.
 _TRIAL_EDGES = 5000
 _PIECE_BYTES = 3 << 20
+_PREFIXES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9}
 _BROKEN = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
 
 
 def read_session(capture: Capture) -> Iterator[Event]:
     capture.remarks.unit = "transfer"
     try:
-        with zipfile.ZipFile(Path(capture.name)) as archive:
+        with zipfile.ZipFile(capture.name) as archive:
             session = _Session(archive, capture)
             buses = session.buses()
     except _BROKEN as error:
         raise capture.error(f"this zip is damaged: {error}") from error
     for (scl, sda), frames in buses.items():
-        names = excerpt(session.names[scl]), excerpt(session.names[sda])
-        capture.remarks.add("SCL is taken from the channel {}, and SDA from {}".format(*names))
-        yield from frames.events(session.rate_hz, names[1])
+        scl_name, sda_name = (excerpt(session.names[channel]) for channel in (scl, sda))
+        capture.remarks.add(f"SCL is taken from the channel {scl_name}, and SDA from {sda_name}")
+        yield from frames.events(session.rate_hz, bus=sda_name)
 
 
 class _Session:
+    """Finds the I2C buses among the channels of an open .sr file."""
+
     def __init__(self, archive: zipfile.ZipFile, capture: Capture) -> None:
-        self._archive, self._capture = archive, capture
+        self._archive = archive
+        self._capture = capture
         if "metadata" not in archive.namelist():
             raise capture.error("this zip is no sigrok session. From other programs, export the I2C as CSV")
         with archive.open("metadata") as file:
-            keys = dict(
-                re.findall(r"(?m)^(\w[\w ]*?) *= *(.*?)\r?$", file.read(1 << 14).decode(errors="replace"))
-            )
+            metadata = file.read(1 << 14).decode(errors="replace")
+        keys = dict(re.findall(r"(?m)^(\w[\w ]*?) *= *(.*?)\r?$", metadata))
         stem = re.escape(keys.get("capturefile", "logic-1"))
-        numbered = [
-            (re.fullmatch(rf"{stem}(?:-(\d{{1,9}}))?", each.filename), each) for each in archive.infolist()
-        ]
-        order = {int(match[1] or 0): each for match, each in numbered if match}
-        self._chunks = [order[number] for number in sorted(order)]
-        if not order or len(order) != max(order) - min(order) + 1 or min(order) > 1:
+        chunks = {}
+        for each in archive.infolist():
+            if match := re.fullmatch(rf"{stem}(?:-(\d{{1,9}}))?", each.filename):
+                chunks[int(match[1] or 0)] = each
+        if not chunks or len(chunks) != max(chunks) - min(chunks) + 1 or min(chunks) > 1:
             raise capture.error("its logic samples are missing, in part or whole")
+        self._chunks = [chunks[number] for number in sorted(chunks)]
         self._size = sum(each.file_size for each in self._chunks)
         if self._size > MOST_UNPACKED_BYTES:
-            raise capture.error(
-                f"it unpacks to more than {MOST_UNPACKED_BYTES >> 20} MiB, the most that is read"
-            )
+            most_mib = MOST_UNPACKED_BYTES >> 20
+            raise capture.error(f"it unpacks to more than {most_mib} MiB, the most that is read")
         if any(each.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for each in self._chunks):
             raise capture.error("it is packed in a way that sigrok does not use")
         self._width = int(keys.get("unitsize", "1"))
@@ -64,64 +65,70 @@ class _Session:
             raise capture.error(f"its samples are {self._width} bytes wide, and 1 to 8 can be read")
         self.names = {n: keys[f"probe{n + 1}"] for n in range(8 * self._width) if f"probe{n + 1}" in keys}
         rate = re.match(r"(\d{1,12}(?:\.\d+)?) ?([kMG]?)", keys.get("samplerate", ""))
-        self.rate_hz = float(rate[1]) * 1000 ** " kMG".index(rate[2] or " ") if rate else None
+        self.rate_hz = float(rate[1]) * _PREFIXES[rate[2]] if rate else None
 
     def buses(self) -> dict[tuple[int, int], Frames]:
-        named = [[n for n, name in self.names.items() if word in name.lower()] for word in ("scl", "sda")]
-        if all(len(each) == 1 for each in named):
-            found = self._frames([(named[0][0], named[1][0])])
+        """Give the frames of each pair of SCL and SDA, found by their names or else by their behaviour."""
+        clocks = [n for n, name in self.names.items() if "scl" in name.lower()]
+        data = [n for n, name in self.names.items() if "sda" in name.lower()]
+        if len(clocks) == len(data) == 1:
+            found = self._frames([(clocks[0], data[0])])
             if all(frames.likeness > 0 for frames in found.values()):
                 return found
         if not (pairs := self._pairs_by_behaviour()):
-            raise self._capture.error(
-                "no two of its channels behave like SCL and SDA. Was it sampled fast enough?"
-            )
+            why = "no two of its channels behave like SCL and SDA. Was it sampled fast enough?"
+            raise self._capture.error(why)
         return self._frames(pairs)
 
     def _frames(self, pairs: Sequence[tuple[int, int]]) -> dict[tuple[int, int], Frames]:
         wires = self._wires(sorted({channel for pair in pairs for channel in pair}), _MOST_EDGES)
         if any(len(wire.edges) >= _MOST_EDGES for wire in wires.values()):
             raise self._capture.error(f"a wire has more than {_MOST_EDGES:,} edges, the most that is read")
-        return {pair: Frames(wires[pair[0]], wires[pair[1]]) for pair in pairs}
+        return {(scl, sda): Frames(wires[scl], wires[sda]) for scl, sda in pairs}
 
     def _pairs_by_behaviour(self) -> list[tuple[int, int]]:
-        wires = {
-            n: wire for n, wire in self._wires(list(self.names), _TRIAL_EDGES).items() if len(wire.edges)
-        }
+        """Try each two channels as SCL and SDA, and give the best pairs that share no channel."""
+        wires = self._wires(list(self.names), _TRIAL_EDGES)
+        active = [channel for channel, wire in wires.items() if len(wire.edges)]
         scores = {}
-        for pair in permutations(wires, 2):
-            both = [wires[channel] for channel in pair]
+        for scl, sda in permutations(active, 2):
+            both = (wires[scl], wires[sda])
             end = min((w.edges[-1] for w in both if len(w.edges) >= _TRIAL_EDGES), default=self._size)
-            scores[pair[0], pair[1]] = Frames(
-                *(Wire(w.first_level, w.edges[w.edges <= end]) for w in both)
-            ).likeness
+            trimmed = [Wire(w.first_level, w.edges[w.edges <= end]) for w in both]
+            scores[scl, sda] = Frames(*trimmed).likeness
         pairs: list[tuple[int, int]] = []
         for pair in sorted(scores, key=lambda pair: -scores[pair]):
             if scores[pair] > 0 and not any({*pair} & {*other} for other in pairs):
                 pairs.append(pair)
         return pairs
 
-    def _wires(self, channels: list[int], most: int) -> dict[int, Wire]:
+    def _wires(self, channels: list[int], most_edges: int) -> dict[int, Wire]:
+        """Find the first `most_edges` edges of each channel. A sample has a bit for each channel."""
         edges: dict[int, list[Positions]] = {channel: [np.empty(0, np.int64)] for channel in channels}
-        room, first, done = dict.fromkeys(channels, most), bytes(self._width), 0
-        before = b""
+        room = dict.fromkeys(channels, most_edges)
+        first_sample = bytes(self._width)
+        previous_sample = b""
+        samples_done = 0
         for piece in self._pieces():
-            first, before = (first, before) if before else (piece[: self._width],) * 2
-            samples = np.frombuffer(before + piece, np.uint8).reshape(-1, self._width)
+            if not previous_sample:
+                first_sample = previous_sample = piece[: self._width]
+            samples = np.frombuffer(previous_sample + piece, np.uint8).reshape(-1, self._width)
             for column in {channel // 8 for channel in channels if room[channel]}:
-                wanted = [channel for channel in channels if channel // 8 == column and room[channel]]
-                changes = (samples[1:, column] ^ samples[:-1, column]) & sum(1 << c % 8 for c in wanted)
+                bits = {n: 1 << (n % 8) for n in channels if n // 8 == column and room[n]}
+                changes = (samples[1:, column] ^ samples[:-1, column]) & sum(bits.values())
                 places = np.flatnonzero(changes != 0)
-                for channel in wanted:
-                    own = places[changes[places] & 1 << channel % 8 != 0][: room[channel]]
-                    edges[channel].append(own + done)
+                for channel, bit in bits.items():
+                    own = places[(changes[places] & bit) != 0][: room[channel]]
+                    edges[channel].append(own + samples_done)
                     room[channel] -= len(own)
-            before, done = piece[-self._width :], done + len(samples) - 1
-            self._capture.progress(done * self._width / self._size)
-        return {n: Wire(first[n // 8] >> n % 8 & 1, np.concatenate(edges[n])) for n in channels}
+            previous_sample = piece[-self._width :]
+            samples_done += len(samples) - 1
+            self._capture.progress(samples_done * self._width / self._size)
+        levels = int.from_bytes(first_sample, "little")
+        return {n: Wire((levels >> n) & 1, np.concatenate(edges[n])) for n in channels}
 
     def _pieces(self) -> Iterator[bytes]:
-        """Whole samples."""
+        """Read the samples in pieces that each hold whole samples."""
         rest = b""
         for chunk in self._chunks:
             with self._archive.open(chunk) as file:

@@ -20,7 +20,9 @@ def is_spy(line: str) -> bool:
 
 
 def _number(text: str) -> int:
-    return byte(text[1:], 16 if text[0] in "hH" else 2) if text[0].isalpha() else byte(text, 10)
+    if text[0].isalpha():
+        return byte(text[1:], 16 if text[0] in "hH" else 2)
+    return byte(text, 10)
 
 
 def read_spy(capture: Capture) -> Iterator[Event]:
@@ -29,7 +31,8 @@ def read_spy(capture: Capture) -> Iterator[Event]:
             if "|" in text and _ADDRESS.search(text[:200]):
                 capture.unreadable(line, "it does not begin with Start or Restart")
             continue
-        for word in filter(None, (each.strip(' "') for each in re.split("[,;\t]", text[first.start() :]))):
+        words = [word.strip(' "') for word in re.split("[,;\t]", text[first.start() :])]
+        for word in filter(None, words):
             try:
                 yield from _events(word, line)
             except ValueError as error:

@@ -13,6 +13,8 @@ _BIT_WEIGHTS = 1 << np.arange(8, -1, -1)
 
 
 class Wire(NamedTuple):
+    """One channel's level over time."""
+
     first_level: int
     #: The numbers of the samples at which it changes.
     edges: Positions
@@ -22,7 +24,7 @@ class Wire(NamedTuple):
 
 
 class Frames:
-    """What lies between one START or STOP and the next."""
+    """The stretches of a bus between one START or STOP and the next."""
 
     def __init__(self, scl: Wire, sda: Wire) -> None:
         rises = scl.edges[scl.first_level :: 2]
@@ -35,21 +37,26 @@ class Frames:
 
     @property
     def likeness(self) -> int:
-        """Above 0 where more frames are whole bytes than are not. The clock before a STOP is a tenth."""
+        """A score that is above 0 where most frames are whole bytes, with one more clock before the STOP."""
         counts = self._counts[self.is_start]
         whole = int(np.count_nonzero((counts % 9 == 1) & (counts > 9)))
         return 2 * whole - len(counts[:-1]) if whole else 0
 
     def events(self, rate_hz: float | None, bus: str) -> Iterator[Event]:
-        """Each has its transfer's number for a line."""
-        number, busy, last = 0, False, len(self.conditions) - 1
-        columns = (self.conditions, self.is_start, self._firsts, self._counts)
-        for n, (sample, start, first, count) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
-            repeated, busy = busy, start
+        """Decode the frames. An event has its transfer's number in place of a line."""
+        number = 0
+        busy = False
+        last = len(self.conditions) - 1
+        columns = [each.tolist() for each in (self.conditions, self.is_start, self._firsts, self._counts)]
+        for n, (sample, start, first, count) in enumerate(zip(*columns, strict=True)):
+            repeated = busy
+            busy = start
             if not start or count < 9:
                 continue
             number += 1
-            words = (self._bits[first : first + count - count % 9].reshape(-1, 9) @ _BIT_WEIGHTS).tolist()
+            spare_bits = count % 9
+            # A word is a byte and its ACK bit.
+            words = (self._bits[first : first + count - spare_bits].reshape(-1, 9) @ _BIT_WEIGHTS).tolist()
             yield Event(Kind.RESTART if repeated else Kind.START, number, bus=bus)
             for place, word in enumerate(words):
                 if place:
@@ -59,10 +66,8 @@ class Frames:
                     yield Event(Kind.READ if word & 2 else Kind.WRITE, number, word >> 2, time_s, bus)
                 if word & 1:
                     yield Event(Kind.NACK, number, bus=bus)
-            # A START can follow a NACK within its clock, and the capture can end anywhere.
-            if (
-                count % 9 != 1
-                and n < last
-                and not (count % 9 == 0 and words[-1] & 1 and self.is_start[n + 1])
-            ):
+            if spare_bits == 1 or n == last:  # the capture can end anywhere
+                continue
+            restarts_within_nack = spare_bits == 0 and words[-1] & 1 and self.is_start[n + 1]
+            if not restarts_within_nack:
                 yield Event(Kind.DAMAGED, number, bus=bus)
