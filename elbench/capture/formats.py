@@ -9,6 +9,8 @@ from ..errors import InputError
 from ..files.tables import find_header
 from ..files.text import read_text_and_note, unix_lines
 from .analysers import annotations, byte_rows, decoded, logic2, total_phase, waveforms
+from .analysers.columns import header_with
+from .c.reader import read_c
 from .events import Event, Message, assemble
 from .ledger import Capture, Choices, TooLongError
 from .linux import devicetree, dumps, kernel_trace, terminal
@@ -17,7 +19,7 @@ from .source import lists, own_exports
 MOST_BYTES = 256 << 20
 _LONGEST_LINE = 1 << 16
 _DETECTED_WITHIN_LINES = 5000
-_C = re.compile(
+_C_LINE = re.compile(
     r"\s*#\s*include\s*[<\"]|\s*#\s*define\s+\w+"
     r"|\s*(?:static |inline )*(?:void|int|bool|\w+_t)\s+[\w:]+\s*\([^;()]*\)\s*(?:\{|$)"
     r"|\s*\w[\w\s*:]{0,200}\[\w*\](?:\s*\[\w*\])*\s*\w*\s*=\s*(?:\{|$)"
@@ -25,6 +27,8 @@ _C = re.compile(
 
 
 class Format(NamedTuple):
+    """A kind of capture, with how to recognise it and how to read it."""
+
     name: str
     fits: Callable[[list[str]], object]
     read: Callable[[Capture], Iterator[Event]]
@@ -34,14 +38,12 @@ class Format(NamedTuple):
     observed: bool = True
 
 
-def _any(fits: Callable[[str], object]) -> Callable[[Sequence[str]], bool]:
+def _any_line(fits: Callable[[str], object]) -> Callable[[Sequence[str]], bool]:
     return lambda lines: any(map(fits, lines))
 
 
-def _read_c(capture: Capture) -> Iterator[Event]:
-    from .c.reader import read_c
-
-    return read_c(capture)
+def _columns(patterns: Sequence[str]) -> Callable[[Sequence[str]], object]:
+    return lambda lines: header_with(lines, patterns)
 
 
 def _read_session(capture: Capture) -> Iterator[Event]:
@@ -52,34 +54,33 @@ def _read_session(capture: Capture) -> Iterator[Event]:
 
 def _is_c(lines: list[str]) -> bool:
     shell = any(re.match(r"#!|\s*(sudo )?i2c(set|transfer|dump) ", line) for line in lines)
-    return not shell and any(_C.match(line[:300]) for line in lines)
+    return not shell and any(_C_LINE.match(line[:300]) for line in lines)
 
 
-_SESSION = Format("sigrok session", bool, _read_session)
 _FORMATS = (
-    Format("elbench C export", _any(own_exports.is_c_export), own_exports.read_c_export, observed=False),
+    Format("elbench C export", _any_line(own_exports.is_c), own_exports.read_c, observed=False),
     Format(
-        "elbench Python export",
-        _any(own_exports.is_python_export),
-        own_exports.read_python_export,
-        observed=False,
+        "elbench Python export", _any_line(own_exports.is_python), own_exports.read_python, observed=False
     ),
-    Format("Saleae or Kingst analyzer export", byte_rows.header, byte_rows.read_byte_rows, either_bits=True),
-    Format("Saleae Logic 2 CSV", logic2.header, logic2.read_logic2, either_bits=True),
-    Format("Total Phase Data Center CSV", total_phase.beagle_header, total_phase.read_beagle),
-    Format("DSView CSV", annotations.dsview_header, annotations.read_dsview, either_bits=True),
-    Format("Aardvark batch script", _any(total_phase.is_batch), total_phase.read_batch, observed=False),
-    Format("devicetree", _any(devicetree.is_devicetree), devicetree.read_devicetree, observed=False),
-    Format("C or Arduino source", _is_c, _read_c, observed=False),
+    Format("Saleae or Kingst analyzer export", _columns(byte_rows.COLUMNS), byte_rows.read, either_bits=True),
+    Format("Saleae Logic 2 CSV", _columns(logic2.COLUMNS), logic2.read, either_bits=True),
+    Format("Total Phase Data Center CSV", _columns(total_phase.BEAGLE_COLUMNS), total_phase.read_beagle),
+    Format("DSView CSV", _columns(annotations.DSVIEW_COLUMNS), annotations.read_dsview, either_bits=True),
+    Format("Aardvark batch script", _any_line(total_phase.is_batch), total_phase.read_batch, observed=False),
+    Format("devicetree", _any_line(devicetree.is_devicetree), devicetree.read_devicetree, observed=False),
+    Format("C or Arduino source", _is_c, read_c, observed=False),
     Format("Saleae decoded protocols", decoded.is_decoded, decoded.read_decoded, either_bits=True),
-    Format("WaveForms I2C spy text", _any(waveforms.is_spy), waveforms.read_spy),
+    Format("WaveForms I2C spy text", _any_line(waveforms.is_spy), waveforms.read_spy),
     Format(
-        "sigrok I2C text", _any(annotations.is_annotation), annotations.read_annotations, either_bits=True
+        "sigrok I2C text",
+        _any_line(annotations.is_annotation),
+        annotations.read_sigrok,
+        either_bits=True,
     ),
-    Format("kernel I2C trace", _any(kernel_trace.is_trace), terminal.read_terminal),
+    Format("kernel I2C trace", _any_line(kernel_trace.is_trace), terminal.read_terminal),
     Format("regmap dump", dumps.is_regmap, terminal.read_terminal),
-    Format("i2cdump table", _any(dumps.is_dump), terminal.read_terminal),
-    Format("i2c-tools script", _any(terminal.is_terminal), terminal.read_terminal, observed=False),
+    Format("i2cdump table", _any_line(dumps.is_dump), terminal.read_terminal),
+    Format("i2c-tools script", _any_line(terminal.is_terminal), terminal.read_terminal, observed=False),
     Format("register list", lists.is_list, lists.read_list, either_bits=True, observed=False),
 )
 
@@ -87,8 +88,10 @@ _FORMATS = (
 def read_messages(
     path: Path, choices: Choices, progress: Callable[[float], None]
 ) -> tuple[Format, Capture, list[Message]]:
+    """Detect the file's format and read it. Raises InputError."""
     if _is_zip(path):
-        kind, capture = _SESSION, Capture(str(path), [], choices, progress)
+        capture = Capture(str(path), [], choices, progress)
+        kind = Format("sigrok session", bool, _read_session)
     else:
         capture = _text_capture(path, choices, progress)
         kind = _detect(capture)
@@ -114,6 +117,7 @@ def _is_zip(path: Path) -> bool:
 
 
 def _text_capture(path: Path, choices: Choices, progress: Callable[[float], None]) -> Capture:
+    """Read the file's lines, without what a terminal or a mail program has added."""
     text, guess = read_text_and_note(path, MOST_BYTES)
     text = unix_lines(text).replace("\u00a0", " ")
     text = re.sub(r"\x1b\[[\d;?]{0,20}[a-zA-Z]|\x1b\][^\x07\n]{0,200}\x07", "", text)  # a terminal's colours
@@ -130,11 +134,10 @@ def _detect(capture: Capture) -> Format:
     head = [line[:2000] for line in capture.lines[:_DETECTED_WITHIN_LINES]]
     if find_header(head, lambda cells: bool(re.fullmatch(r"format\s*=\s*\d+.*", "".join(cells)))):
         raise capture.error("this is a bench file already; open it, or use check")
-    if kind := next((kind for kind in _FORMATS if kind.fits(head)), None):
+    if kind := next((each for each in _FORMATS if each.fits(head)), None):
         return kind
     raise capture.error(
         "its format is not known. elbench reads what Saleae, sigrok, PulseView, DSView, Kingst, "
-        "WaveForms and "
-        "Total Phase save; i2c-tools scripts and sessions; kernel traces, regmap dumps and devicetrees; "
-        "C and Arduino source; its own exports; and lists with the columns register and value"
+        "WaveForms and Total Phase save; i2c-tools scripts and sessions; kernel traces, regmap dumps and "
+        "devicetrees; C and Arduino source; its own exports; and lists with the columns register and value"
     )

@@ -6,29 +6,28 @@ from collections.abc import Iterator, Sequence
 from ..events import Event, Kind
 from ..ledger import Capture, excerpt
 from ..numbers import Radix
-from .columns import header_with, rows, seconds
+from .columns import TIME, header_with, rows, seconds
 
 _ANSWER = r" \+ (ACK|NAK|Missing ACK/NAK)\s*"
 _SETUP = re.compile(rf"(?:Setup )?(Write|Read) (?:to )?\[(.+)\]{_ANSWER}", re.IGNORECASE)
 _BYTE = re.compile(rf"(.+?){_ANSWER}", re.IGNORECASE)
-_COLUMNS = (r"time.*", "analyzername", "decodedprotocolresult")
+_COLUMNS = (TIME, "analyzername", "decodedprotocolresult")
 
 
 def is_decoded(lines: Sequence[str]) -> bool:
-    return bool(header_with(lines, *_COLUMNS)) or any(_SETUP.fullmatch(line.strip()) for line in lines)
+    return bool(header_with(lines, _COLUMNS)) or any(_SETUP.fullmatch(line.strip()) for line in lines)
 
 
 def read_decoded(capture: Capture) -> Iterator[Event]:
     table: list[tuple[int, float | None, str, str]]
-    if header := header_with(capture.lines, *_COLUMNS):
-        clock = seconds(header, _COLUMNS[0])
-        table = [
-            (line, clock(time), bus, text) for line, (time, bus, text) in rows(capture, header, *_COLUMNS)
-        ]
+    if header := header_with(capture.lines, _COLUMNS):
+        clock = seconds(header)
+        cells = rows(capture, header, *_COLUMNS)
+        table = [(line, clock(time), bus, text) for line, (time, bus, text) in cells]
     else:  # the results alone, as they are pasted
         table = [(line, None, "", text.strip()) for line, text in capture.numbered()]
     buses = {bus for _, _, bus, text in table if _SETUP.fullmatch(text)}
-    found = []
+    found = []  # each event with its answer, and with its value as text until the radix is known
     for line, time_s, bus, text in table:
         if bus not in buses:
             capture.skip(line, f"a row of another analyzer, {excerpt(bus)}")

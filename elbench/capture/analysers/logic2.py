@@ -1,19 +1,18 @@
 """Saleae Logic 2's data table, which holds the rows of every analyzer."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ..events import Event, Kind
 from ..ledger import Capture, excerpt
 from ..numbers import Radix
-from .columns import Header, header_with, rows, seconds
+from .columns import header_with, rows, seconds
 
-# As spreadsheets translate them, too.
+COLUMNS = ("type", "ack", "address", "read")
+_TIME = "start_?time"
+_NAME, _TYPE, _ACK, _ADDRESS, _READ, _DATA = range(6)  # the places of a row's first cells
+# A spreadsheet may have translated true and false.
 _TRUTHS = dict.fromkeys(("true", "1", "wahr", "vrai", "verdadero", "vero", "waar"), True)
 _TRUTHS |= dict.fromkeys(("false", "0", "falsch", "faux", "falso", "onwaar"), False)
-
-
-def header(lines: Sequence[str]) -> Header | None:
-    return header_with(lines, "type", "ack", "address", "read")
 
 
 def _truth(cell: str) -> bool:
@@ -22,34 +21,37 @@ def _truth(cell: str) -> bool:
     return _TRUTHS[cell.lower()]
 
 
-def read_logic2(capture: Capture) -> Iterator[Event]:
-    found = header(capture.lines)
-    assert found
-    table = list(
-        rows(capture, found, "name", "type", "start_?time", "ack", "address", "read", "data", "error")
-    )
+def read(capture: Capture) -> Iterator[Event]:
+    header = header_with(capture.lines, COLUMNS)
+    assert header
+    table = list(rows(capture, header, "name", *COLUMNS, "data", "error", _TIME))
     # An analyzer can be given any name, and only I2C's rows have an address with a direction.
-    buses = {cells[0] for _, cells in table if cells[1].lower() == "address" and cells[5].strip()}
-    radix = Radix({cells[n] for _, cells in table if cells[0] in buses for n in (4, 6)} - {""}, capture)
-    clock, busy = seconds(found, "start_?time"), set[str]()
-    for line, (bus, kind, time, answer, address, read, data, error) in table:
-        kind = kind.lower()
+    buses = {row[_NAME] for _, row in table if row[_TYPE].lower() == "address" and row[_READ].strip()}
+    values = {row[column] for _, row in table if row[_NAME] in buses for column in (_ADDRESS, _DATA)}
+    radix = Radix(values - {""}, capture)
+    clock = seconds(header, _TIME)
+    busy: set[str] = set()  # the buses that have had a START, and no STOP since
+    for line, (bus, row_type, answer, address, is_read, data, error, time) in table:
+        kind = row_type.lower()
         try:
             if bus not in buses and kind == "data" and answer.strip():
                 raise ValueError(f"it has an ACK, but {excerpt(bus)!r} has no address")
-            if bus not in buses or (kind == "data" and not answer.strip() and not error.strip() and not bus):
+            if bus not in buses or (not bus and kind == "data" and not answer.strip() and not error.strip()):
                 capture.skip(line, f"a row of another analyzer, {excerpt(bus) or 'which has no name'}")
-            elif kind in ("start", "stop"):
-                start = Kind.RESTART if bus in busy else Kind.START
-                busy = busy | {bus} if kind == "start" else busy - {bus}
-                yield Event(start if kind == "start" else Kind.STOP, line, bus=bus)
+            elif kind == "start":
+                yield Event(Kind.RESTART if bus in busy else Kind.START, line, bus=bus)
+                busy.add(bus)
+            elif kind == "stop":
+                yield Event(Kind.STOP, line, bus=bus)
+                busy.discard(bus)
             elif kind in ("address", "data"):
-                way = Kind.DATA if kind == "data" else Kind.READ if _truth(read) else Kind.WRITE
-                value = radix.value(data if kind == "data" else address)
-                answered = not error.strip() and _truth(answer)
-                yield Event(way, line, value, clock(time), bus)
-                if not answered:
-                    yield Event(Kind.NACK, line, bus=bus)
+                if kind == "address":
+                    direction = Kind.READ if _truth(is_read) else Kind.WRITE
+                    event = Event(direction, line, radix.value(address), clock(time), bus)
+                else:
+                    event = Event(Kind.DATA, line, radix.value(data), clock(time), bus)
+                acknowledged = not error.strip() and _truth(answer)
+                yield from [event] if acknowledged else [event, Event(Kind.NACK, line, bus=bus)]
             else:
                 raise ValueError(f"{kind[:40]!r} is no kind of I2C row")
         except ValueError as problem:

@@ -1,28 +1,26 @@
 """Total Phase: Data Center's CSV from a Beagle, and an Aardvark's batch script."""
 
 import re
-from collections.abc import Iterator, Sequence
-from xml.sax import SAXException
+from collections.abc import Iterator
+from xml.sax import SAXException, SAXParseException
 from xml.sax.handler import ContentHandler
 from xml.sax.xmlreader import AttributesImpl
 
 from ..events import Event, Kind, message
 from ..ledger import Capture, excerpt
 from ..numbers import byte
-from .columns import Header, header_with, rows
+from .columns import header_with, rows
 
+BEAGLE_COLUMNS = ("addr", "record", "data")
 _CLOCK = re.compile(r"(\d{1,9}):(\d\d)((?:\.\d{3}){1,3})")
 
 
-def beagle_header(lines: Sequence[str]) -> Header | None:
-    return header_with(lines, "addr", "record", "data")
-
-
 def read_beagle(capture: Capture) -> Iterator[Event]:
-    """Values are hex, and a star marks a NACK. S/P says which of START and STOP were seen."""
-    header, stopped = beagle_header(capture.lines), True
+    """Read Data Center's CSV. Values are hex, a star marks a NACK, and S/P shows the START and the STOP."""
+    header = header_with(capture.lines, BEAGLE_COLUMNS)
     assert header
-    for line, cells in rows(capture, header, r"m:s.*", "len", "err", "s/p", "addr", "record", "data"):
+    stopped = True
+    for line, cells in rows(capture, header, r"m:s.*", "len", "err", "s/p", *BEAGLE_COLUMNS):
         time, length, errors, conditions, address, record, data = (cell.strip() for cell in cells)
         if not (way := re.fullmatch(r"(read|write) transaction", record.lower())):
             if (data and address) or not record:
@@ -33,7 +31,8 @@ def read_beagle(capture: Capture) -> Iterator[Event]:
         if "M" in errors or address.lower() in ("", "none"):
             capture.skip(line, "a transaction whose beginning was not captured")
             continue
-        repeated, stopped = (not stopped, "P" in conditions) if conditions else (None, True)
+        repeated = not stopped if conditions else None
+        stopped = "P" in conditions or not conditions
         with capture.reading(line):
             words = data.split()
             if (count := re.match(r"\d{1,9}", length)) and int(count[0]) != len(words):
@@ -46,9 +45,12 @@ def read_beagle(capture: Capture) -> Iterator[Event]:
                 capture.skip(line, "a transfer with a 10-bit address")
                 continue
             events = message(line, target, read=way[1] == "read", repeated=repeated, time_s=_seconds(time))
-            for n, word in enumerate((address, *words)):
-                events += [Event(Kind.DATA, line, byte(word.rstrip("*"), 16))] if n else []
-                events += [Event(Kind.NACK, line)] * word.endswith("*")
+            if address.endswith("*"):
+                events.append(Event(Kind.NACK, line))
+            for word in words:
+                events.append(Event(Kind.DATA, line, byte(word.rstrip("*"), 16)))
+                if word.endswith("*"):
+                    events.append(Event(Kind.NACK, line))
             yield from events
 
 
@@ -62,18 +64,23 @@ def is_batch(line: str) -> bool:
 
 
 class _Batch(ContentHandler):
+    """Collects the writes of a batch script while its XML is parsed."""
+
     def __init__(self, capture: Capture) -> None:
         super().__init__()
         self.events: list[Event] = []
-        self._capture, self._line = capture, 0
+        self._capture = capture
+        self._line = 0
         self._attributes: dict[str, str] = {}
         self._text: list[str] = []
 
-    def _now(self) -> int:
+    def _current_line(self) -> int:
         return (self._locator.getLineNumber() or 0) if self._locator else 0  # type: ignore[attr-defined]
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
-        self._line, self._attributes, self._text = self._now(), dict(attrs.items()), []
+        self._line = self._current_line()
+        self._attributes = dict(attrs.items())
+        self._text = []
 
     def characters(self, content: str) -> None:
         self._text.append(content)
@@ -82,8 +89,7 @@ class _Batch(ContentHandler):
         if name == "i2c_read":
             self._capture.skip(self._line, "a read, whose result is not in a script")
         elif name == "i2c_write":
-            for line in range(self._line, self._now() + 1):
-                self._capture.use(line)
+            self._capture.use_all(range(self._line, self._current_line() + 1))
             try:
                 self.events += self._write(self._attributes, "".join(self._text).split())
             except ValueError as error:
@@ -112,6 +118,7 @@ def read_batch(capture: Capture) -> Iterator[Event]:
     except DefusedXmlException:
         raise capture.error("it declares a DTD or entities, which a batch script has no use for") from None
     except SAXException as error:
-        capture.refuse(f"its XML is broken: {error.getMessage()}", getattr(error, "getLineNumber", int)())
+        line = error.getLineNumber() if isinstance(error, SAXParseException) else 0
+        capture.refuse(f"its XML is broken: {error.getMessage()}", line or 0)
     capture.skip_the_rest("comments, and commands that write nothing")
     return iter(batch.events)

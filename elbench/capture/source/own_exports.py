@@ -6,33 +6,32 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
+from ..c.reader import followed
 from ..events import Event, message
 from ..ledger import Capture
 
 _ENTRY = re.compile(r"\s*(?:#|/\*) elbench device (\{.*\})(?: \*/)?\s*")
+_STEP_KINDS = ("ELBENCH_END", "ELBENCH_WRITE", "ELBENCH_PIN")
 _REST = "code that is not the start-up steps"
 
 
 def take_device_entries(capture: Capture) -> None:
-    """The names and board values that an export carries in its comments."""
+    """Collect the names and board values that an export carries in its comments."""
     for text in capture.lines:
         if "elbench device" in text and (found := _ENTRY.fullmatch(text)):
             with suppress(ValueError, RecursionError):
                 capture.entries.append(json.loads(found[1]))
 
 
-def is_c_export(line: str) -> bool:
+def is_c(line: str) -> bool:
     return "elbench_step elbench_init_steps[]" in line
 
 
-def read_c_export(capture: Capture) -> Iterator[Event]:
-    from ..c.reader import followed
-
+def read_c(capture: Capture) -> Iterator[Event]:
     known = followed(capture).globals
-    kinds = {
-        slot.value: name for name, slot in known.items() if re.fullmatch("ELBENCH_(END|WRITE|PIN)", name)
-    }
-    for row in (known["elbench_init_steps"].items or ()) if "elbench_init_steps" in known else ():
+    kinds = {slot.value: name for name, slot in known.items() if name in _STEP_KINDS}
+    steps = known["elbench_init_steps"].items if "elbench_init_steps" in known else None
+    for row in steps or ():
         kind, *cells = (row.member(name).value for name in ("kind", "target", "reg", "value"))
         if kinds.get(kind) == "ELBENCH_END":
             break
@@ -43,11 +42,11 @@ def read_c_export(capture: Capture) -> Iterator[Event]:
     capture.skip_the_rest(_REST)
 
 
-def is_python_export(line: str) -> bool:
+def is_python(line: str) -> bool:
     return line.startswith("# Made by elbench. It needs smbus2")
 
 
-def read_python_export(capture: Capture) -> Iterator[Event]:
+def read_python(capture: Capture) -> Iterator[Event]:
     try:
         module = ast.parse(capture.text)
     except (SyntaxError, ValueError, MemoryError) as error:
