@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 
 from tree_sitter import Language, Node, Parser
@@ -15,10 +16,22 @@ DEEPEST_CALL = 24
 
 
 class Leave(Exception):
-    """A break, continue, return or exit on its way out."""
+    """A break, continue, return, exit or goto on its way out."""
 
     def __init__(self, word: str, value: object = None) -> None:
-        self.word, self.value = word, value
+        self.word = word
+        self.value = value
+
+
+@contextmanager
+def temporarily(follower: object, **attributes: object) -> Iterator[None]:
+    """Set the attributes for the block, and put the old values back however it ends."""
+    before = {name: getattr(follower, name) for name in attributes}
+    vars(follower).update(attributes)
+    try:
+        yield
+    finally:
+        vars(follower).update(before)
 
 
 @cache
@@ -30,6 +43,8 @@ def _language(name: str) -> Language:
 
 
 class Source:
+    """A parsed text, with its line numbers and a budget of steps for following it."""
+
     def __init__(self, language: str, text: str) -> None:
         data = text.encode(errors="replace")
         self._tree = Parser(_language(language)).parse(data)
@@ -44,6 +59,7 @@ class Source:
         return range(self.line(node), bisect_right(self._starts, max(node.end_byte - 1, node.start_byte)) + 1)
 
     def step(self, count: int = 1) -> None:
+        """Spend steps of the budget. Raises TooLongError when it is used up."""
         self._steps_left -= count
         if self._steps_left < 0:
             raise TooLongError
@@ -54,15 +70,27 @@ def text_of(node: Node | None) -> str:
 
 
 def part(node: Node | None, name: str) -> Node | None:
+    """Give the child that the grammar calls `name`."""
     return node.child_by_field_name(name) if node else None
 
 
 def parts(node: Node | None) -> list[Node]:
+    """Give the children, without punctuation, keywords and comments."""
     return [child for child in node.named_children if child.type != "comment"] if node else []
 
 
+def first_part(node: Node | None) -> Node | None:
+    return next(iter(parts(node)), None)
+
+
+def has_child(node: Node, *types: str) -> bool:
+    return any(child.type in types for child in node.children)
+
+
 def walk(node: Node) -> Iterator[Node]:
+    """Give the node and all below it, in the order of the text."""
     waiting = [node]
     while waiting:
-        yield (each := waiting.pop())
+        each = waiting.pop()
+        yield each
         waiting += reversed(each.children)
