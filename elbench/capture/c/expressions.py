@@ -6,15 +6,18 @@ from functools import lru_cache
 
 from tree_sitter import Node
 
-from ..syntax import Source, part, parts, text_of, walk
+from ..syntax import Source, first_part, part, parts, text_of, walk
 from .values import ANY, Pointer, Slot, Type, Value, combined, number, plain_type, truth
 
 _NAMES = ("identifier", "qualified_identifier")
 _PLACES = (*_NAMES, "subscript_expression", "field_expression", "conditional_expression")
+ASSIGNMENTS = ("assignment_expression", "update_expression")
 _OPEN = "an expression whose outcome is only known when it runs"
 
 
 class Expressions:
+    """Evaluates expressions. Calls, casts and types are left to subclasses, since `calculate` has none."""
+
     def __init__(self, source: Source) -> None:
         self.source = source
         self.scope: ChainMap[str, Slot] = ChainMap()
@@ -36,13 +39,13 @@ class Expressions:
         return Slot()
 
     def not_followed(self, node: Node, what: str) -> None:
-        """Whatever it may change is unknown from here on."""
+        """Leave the code out, and make whatever it may change unknown from here on."""
         for each in walk(node):
-            if each.type in ("assignment_expression", "update_expression"):
+            if each.type in ASSIGNMENTS:
                 self.forget(part(each, "left") or part(each, "argument"))
 
     def forget(self, node: Node | None, *, for_good: bool = False) -> None:
-        """Each variable that the expression may stand for, or point into."""
+        """Make each variable unknown that the expression may stand for, or point into."""
         waiting = [node] if node else []
         while waiting:
             each = waiting.pop()
@@ -53,7 +56,7 @@ class Expressions:
                 waiting += [child for child in parts(each) if child not in aside]
 
     def variable(self, node: Node) -> Slot | None:
-        """Of a name's qualifiers, the last one counts."""
+        """Look the name up. Of its qualifiers, only the last one counts."""
         *owners, name = (word.strip() for word in text_of(node).split("::"))
         if owners == [""]:
             return self.scope.maps[-1].get(name)
@@ -63,17 +66,17 @@ class Expressions:
         return self.types.get(name) or plain_type(name)
 
     def place(self, node: Node | None) -> Slot:
-        """The variable, element or field that an expression names."""
+        """Give the variable, element or field that an expression names."""
         if node is None:
             return Slot()
         match node.type:
-            case "identifier" | "qualified_identifier":
+            case kind if kind in _NAMES:
                 return self.variable(node) or self.undeclared(text_of(node))
             case "parenthesized_expression" if len(parts(node)) == 1:
                 return self.place(parts(node)[0])
             case "subscript_expression":
                 base = self.value(part(node, "argument"))
-                index = self.value(next(iter(parts(part(node, "indices"))), None))
+                index = self.value(first_part(part(node, "indices")))
                 if isinstance(base, Pointer) and isinstance(index, int):
                     return base.slot(index)
                 return Slot(nowhere=True)
@@ -117,12 +120,13 @@ class Expressions:
             case kind if kind in (*_PLACES, "pointer_expression", "compound_literal_expression"):
                 return self.place(node).load()
             case "parenthesized_expression" | "comma_expression" | "condition_clause":
-                return [None, *(self.value(each) for each in parts(node))][-1]
+                values = [self.value(each) for each in parts(node)]
+                return values[-1] if values else None
             case "unary_expression":
                 return self._unary(sign, self.value(part(node, "argument")))
             case "binary_expression":
                 return self._binary(sign, node)
-            case "assignment_expression" | "update_expression":
+            case kind if kind in ASSIGNMENTS:
                 return self._assign(sign, node)
             case "cast_expression":
                 return self.cast(part(node, "type"), self.value(part(node, "value")))
@@ -134,11 +138,11 @@ class Expressions:
         return None
 
     def size_of(self, node: Node | None) -> int | None:
-        runs = ("call_expression", "assignment_expression", "update_expression")  # sizeof runs none of them
+        runs = ("call_expression", *ASSIGNMENTS)  # sizeof runs none of them
         return None if node and any(each.type in runs for each in walk(node)) else self.place(node).size
 
     def changeable(self, node: Node | None) -> Slot:
-        """A place that may be written to. Where it is not known, it could be any of those that it names."""
+        """Give a place to write to. If it is not known, forget each variable that it could be."""
         slot = self.place(node)
         if slot.nowhere:
             self.forget(node)
@@ -146,7 +150,7 @@ class Expressions:
 
     def _address(self, node: Node | None) -> Value:
         if node and node.type == "subscript_expression":
-            index = self.value(next(iter(parts(part(node, "indices"))), None))
+            index = self.value(first_part(part(node, "indices")))
             return combined("+", self.value(part(node, "argument")), index)
         slot = self.changeable(node)
         return slot.load() if slot.type.element else Pointer([slot], 0)
@@ -160,7 +164,8 @@ class Expressions:
         return combined("^", value, -1) if sign == "~" else combined(sign, 0, value)
 
     def _binary(self, sign: str, node: Node) -> Value:
-        left, right = self.value(part(node, "left")), part(node, "right")
+        left = self.value(part(node, "left"))
+        right = part(node, "right")
         if sign not in ("&&", "||", "and", "or") or right is None:
             return combined(sign, left, self.value(right))
         if left is None:
@@ -193,7 +198,7 @@ def _parsed(text: str) -> tuple[Source, Node | None]:
 
 
 def calculate(text: str, variables: dict[str, int | None] | None = None) -> int | None:
-    """One integer expression, as the shell, #if and a devicetree have them. It may assign to `variables`."""
+    """Evaluate an integer expression of the shell, #if or a devicetree. It may assign to `variables`."""
     if re.fullmatch(r"\d\w*", text.strip()):
         return number(text.strip())
     expressions = Expressions(Source("cpp", ""))

@@ -13,6 +13,7 @@ _TOKEN = re.compile(rf"{_STRING}|\w+|##|\s+|.")
 _DIRECTIVE = re.compile(
     r"\s*#\s*(define|undef|ifdef|ifndef|if|elif|else|endif|include|pragma|error|warning)\b(.*)"
 )
+_DEFINED = re.compile(r"\bdefined\s*(?:\(\s*(\w+)\s*\)|(\w+))")
 _MOST_TOKENS = 1_000_000
 #: What the usual headers define, and a set-up needs.
 _KNOWN = """
@@ -48,66 +49,69 @@ IRAM_ATTR
 
 
 class _Macro(NamedTuple):
+    """A #define. Its parameters are None where it has no brackets."""
+
     parameters: list[str] | None
     body: list[str]
 
 
 def preprocessed(capture: Capture) -> str:
-    text = _COMMENT.sub(lambda m: " " + "\n" * m[1].count("\n") if m[1] else m[0], capture.text)
+    text = _COMMENT.sub(
+        lambda found: " " + "\n" * found[1].count("\n") if found[1] else found[0], capture.text
+    )
     return _Preprocessor(capture).run(text.split("\n"))
 
 
 class _Preprocessor:
+    """Follows the directives of one file, and expands its macros."""
+
     def __init__(self, capture: Capture) -> None:
-        self._capture, self._macros = capture, dict[str, _Macro]()
+        self._capture = capture
+        self._macros: dict[str, _Macro] = {}
         self._tokens_left = _MOST_TOKENS
         for line in _KNOWN.strip().splitlines():
             self._define(line)
 
     def run(self, lines: list[str]) -> str:
-        #: For each open #if: whether its present arm counts, and whether one has.
+        # For each open #if: whether its present arm counts, and whether one has.
         arms: list[tuple[bool, bool]] = []
-        output, code = list[str](), list[str]()
+        output: list[str] = []
+        code: list[str] = []
         for line, text, length in _joined(lines):
-            active = not arms or arms[-1][0]
+            active, any_held = arms[-1] if arms else (True, True)
             if not (found := _DIRECTIVE.match(text)):
                 code.append((text if active else "") + "\n" * length)
                 if text.strip() and not active:
                     self._capture.skip(line, "a line that #if leaves out")
                 continue
-            output += ["".join(self._expanded(_TOKEN.findall("".join(code)), frozenset())), "\n" * length]
+            output += [*self._expanded(_TOKEN.findall("".join(code))), "\n" * length]
             code.clear()
-            for each in range(line, line + length):
-                self._capture.use(each)
-            word, rest = found[1], found[2].strip()
+            self._capture.use_all(range(line, line + length))
+            word = found[1]
+            rest = found[2].strip()
             if word.startswith("if"):
                 guard = word == "ifndef" and rest in "".join(lines[line : line + 2])
                 holds = active and (rest not in self._macros if guard else self._holds(word, rest, line))
                 arms.append((holds, holds or not active))
             elif word in ("elif", "else") and arms:
-                holds = not arms[-1][1] and (word == "else" or self._holds("if", rest, line))
-                arms[-1] = (holds, holds or arms[-1][1])
+                holds = not any_held and (word == "else" or self._holds("if", rest, line))
+                arms[-1] = (holds, holds or any_held)
             elif word == "endif":
                 del arms[-1:]
             elif active and word == "define":
                 self._define(rest)
             elif active and word == "undef":
                 self._macros.pop(rest, None)
-        return "".join([*output, *self._expanded(_TOKEN.findall("".join(code)), frozenset())])
+        return "".join([*output, *self._expanded(_TOKEN.findall("".join(code)))])
 
     def _holds(self, word: str, condition: str, line: int) -> bool:
         condition = {"ifdef": "defined {}", "ifndef": "!defined {}", "if": "{}"}[word].format(condition)
         missing = {name for name in re.findall(r"\b[A-Za-z_]\w*", condition) if name not in self._macros}
         for name in sorted(missing - {"defined", "__cplusplus", "true", "false"}):
-            self._capture.not_followed(
-                line, f"{excerpt(name)} is not defined in this file, and counts as not set"
-            )
-        text = re.sub(
-            r"\bdefined\s*(?:\(\s*(\w+)\s*\)|(\w+))",
-            lambda m: str(int((m[1] or m[2]) in self._macros)),
-            condition,
-        )
-        tokens = self._expanded(_TOKEN.findall(text), frozenset())
+            why = f"{excerpt(name)} is not defined in this file, and counts as not set"
+            self._capture.not_followed(line, why)
+        text = _DEFINED.sub(lambda found: "1" if (found[1] or found[2]) in self._macros else "0", condition)
+        tokens = self._expanded(_TOKEN.findall(text))
         result = calculate("".join("0" if t.isidentifier() and t != "true" else t for t in tokens))
         if result is None:
             self._capture.not_followed(line, "this #if cannot be followed, and counts as false")
@@ -118,14 +122,18 @@ class _Preprocessor:
             names = None if found[2] is None else [name.strip() for name in found[2].split(",")]
             self._macros[found[1]] = _Macro(names, _TOKEN.findall(found[3].strip()))
 
-    def _expanded(self, tokens: list[str], busy: frozenset[str]) -> list[str]:
-        output, at = list[str](), 0
+    def _expanded(self, tokens: list[str], busy: frozenset[str] = frozenset()) -> list[str]:
+        """Expand the macros among the tokens, but for those in `busy`, which are being expanded already."""
+        output: list[str] = []
+        at = 0
         while at < len(tokens):
-            token, at = tokens[at], at + 1
+            token = tokens[at]
+            at += 1
             if token in busy or not (macro := self._macros.get(token)):
                 output.append(token)
                 continue
-            body, first = macro.body, at
+            body = macro.body
+            first = at
             if macro.parameters is not None:
                 arguments, at = _arguments(tokens, at)
                 self._spend(at - first)
@@ -144,9 +152,9 @@ class _Preprocessor:
         rest = [token for each in arguments[len(names) - 1 :] for token in (",", *each)][1:]
         given = dict(zip(names, [*arguments[: len(names) - 1], rest], strict=False))
         pastes = "##" in macro.body
-        values = {
-            n: "".join(v if pastes else self._expanded(v, busy)).replace("\n", " ") for n, v in given.items()
-        }
+        values = {}
+        for name, tokens in given.items():
+            values[name] = "".join(tokens if pastes else self._expanded(tokens, busy)).replace("\n", " ")
         self._spend(sum(len(values.get(token, "")) for token in macro.body))
         text = "".join(values.get(token, token) for token in macro.body)
         return _TOKEN.findall(re.sub(r"\s*##\s*", "", text) if pastes else text)
@@ -158,7 +166,7 @@ class _Preprocessor:
 
 
 def _joined(lines: list[str]) -> Iterator[tuple[int, str, int]]:
-    """Each line's number, its text with its continuations, and how many lines those are."""
+    """Give each line's number, its text with its continuations, and how many lines those are."""
     pieces: list[str] = []
     for number, text in enumerate(lines, start=1):
         pieces.append(text.rstrip().removesuffix("\\"))
@@ -168,15 +176,16 @@ def _joined(lines: list[str]) -> Iterator[tuple[int, str, int]]:
 
 
 def _arguments(tokens: list[str], at: int) -> tuple[list[list[str]], int]:
-    """Those of a macro whose name ends at `at`, and where they end. None follow a name that stands alone."""
-    arguments, depth = list[list[str]](), 0
+    """Give the arguments of a macro whose name ends at `at`, and where they end. A lone name has none."""
+    arguments: list[list[str]] = []
+    depth = 0
     for end in range(at, len(tokens)):
         token = tokens[end]
         if not depth and token != "(":
             if token.isspace():
                 continue
             return [], at
-        depth += (token == "(") - (token == ")")
+        depth += {"(": 1, ")": -1}.get(token, 0)
         if not depth:
             return arguments, end + 1
         if depth == 1 and token in "(,":

@@ -22,6 +22,8 @@ class Unsigned(int):
 
 @dataclass(frozen=True)
 class Type:
+    """A C type: an integer, a struct or an array."""
+
     #: 0 where any value is kept as it is: a pointer, or a type from a header.
     bits: int = 0
     signed: bool = False
@@ -32,15 +34,19 @@ class Type:
     obscure: bool = False
 
     def held(self, value: int) -> int | None:
-        if self.obscure or self.bits < 2:
-            return None if self.obscure else int(bool(value)) if self.bits else value
+        """Give the value as a variable of this type holds it."""
+        if self.obscure:
+            return None
+        if self.bits < 2:
+            return int(bool(value)) if self.bits else value
         if self.bits >= 32 and not self.signed:
             return Unsigned(value, self.bits)
-        lowest = -(1 << self.bits - 1) if self.signed else 0
+        lowest = -(1 << (self.bits - 1)) if self.signed else 0
         return (value - lowest) % (1 << self.bits) + lowest
 
 
-ANY, OBSCURE = Type(), Type(obscure=True)
+ANY = Type()
+OBSCURE = Type(obscure=True)
 
 
 def plain_type(name: str) -> Type | None:
@@ -56,6 +62,8 @@ def plain_type(name: str) -> Type | None:
 
 
 class Pointer(NamedTuple):
+    """A place in an array of slots."""
+
     slots: list[Slot]
     at: int
 
@@ -65,6 +73,8 @@ class Pointer(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Slot:
+    """A variable, an array's element or a struct's field, with its value."""
+
     type: Type = ANY
     value: int | Pointer | None = None
     #: An array's elements, or a struct's fields.
@@ -85,26 +95,29 @@ class Slot:
         if isinstance(value, Slot) and self.items and len(self.items) == len(value.items or ()):
             self._take(value)
         elif isinstance(value, Slot):
-            self.type, self.items = value.type, [item.copy() for item in value.items or ()]
+            self.type = value.type
+            self.items = [item.copy() for item in value.items or ()]
         elif self.items is not None:
             self.forget()
         else:
             self.value = self.type.held(value) if isinstance(value, int) else value
 
     def _take(self, other: Slot) -> None:
-        """In place, since there may be pointers to its members."""
+        """Take the other's values in place, since there may be pointers to the members."""
         self.value = None if self.type.obscure else other.value
         for mine, theirs in zip(self.items or (), other.items or (), strict=False):
             mine._take(theirs)
 
     def copy(self) -> Slot:
-        return Slot(self.type, self.value, self.items and [item.copy() for item in self.items], self.line)
+        items = None if self.items is None else [item.copy() for item in self.items]
+        return Slot(self.type, self.value, items, self.line)
 
     def forget(self, *, for_good: bool = False) -> None:
-        """With all that it points at. `for_good` where it may change again at any time."""
+        """Make the value unknown, with all that it points at. `for_good` if it may change at any time."""
         if self.constant:
             return
-        value, self.value = self.value, None
+        value = self.value
+        self.value = None
         if for_good and self.items is None:
             self.type = replace(self.type, obscure=True)
         for item in value.slots if isinstance(value, Pointer) else self.items or ():
@@ -121,7 +134,7 @@ class Slot:
 
     @property
     def is_known(self) -> bool:
-        """In part, at least."""
+        """Whether at least a part of the value is known."""
         return self.value is not None or any(item.is_known for item in self.items or ())
 
     @property
@@ -139,15 +152,15 @@ def _divided(left: int, right: int) -> int:
     return abs(left) // abs(right) * (1 if (left < 0) == (right < 0) else -1)
 
 
-_OPERATORS: dict[str, Callable[[int, int], int]] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": _divided},
-    **{"%": lambda a, b: a - b * _divided(a, b), "<<": operator.lshift, ">>": operator.rshift},
-    **{"&": operator.and_, "|": operator.or_, "^": operator.xor, "==": operator.eq, "!=": operator.ne},
-    **{"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge},
-}
+_OPERATORS: dict[str, Callable[[int, int], int]] = {"+": operator.add, "-": operator.sub, "*": operator.mul}
+_OPERATORS |= {"/": _divided, "%": lambda left, right: left - right * _divided(left, right)}
+_OPERATORS |= {"&": operator.and_, "|": operator.or_, "^": operator.xor}
+_OPERATORS |= {"<<": operator.lshift, ">>": operator.rshift, "==": operator.eq, "!=": operator.ne}
+_OPERATORS |= {"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
 
 
 def combined(sign: str, left: Value, right: Value) -> Value:
+    """Apply a binary operator as C does."""
     if isinstance(left, Pointer):
         if isinstance(right, int) and sign in ("+", "-"):
             return Pointer(left.slots, _OPERATORS[sign](left.at, right))
@@ -155,8 +168,8 @@ def combined(sign: str, left: Value, right: Value) -> Value:
             Slot(value=left).forget()
         if right == 0 and sign in ("==", "!="):
             return int(sign == "!=")
-        same = isinstance(right, Pointer) and right.slots is left.slots
-        return combined(sign, left.at, right.at) if isinstance(right, Pointer) and same else None
+        if isinstance(right, Pointer) and right.slots is left.slots:
+            return combined(sign, left.at, right.at)
     if not (isinstance(left, int) and isinstance(right, int) and sign in _OPERATORS):
         return None
     if (sign in ("/", "%") and not right) or (sign in ("<<", ">>") and not 0 <= right < 64):
@@ -170,7 +183,7 @@ def combined(sign: str, left: Value, right: Value) -> Value:
 
 
 def copied(function: str, target: Value, source: Value, count: Value) -> bool:
-    """Does a memset, memcpy or memmove on bytes. False for anything else."""
+    """Do a memset, memcpy or memmove on bytes. Give False for any other call."""
     if not (isinstance(target, Pointer) and isinstance(count, int) and 0 <= count <= len(target.slots)):
         return False
     if function == "memset" and isinstance(source, int):
@@ -192,19 +205,20 @@ def truth(value: Value) -> bool | None:
 
 
 def number(text: str) -> int | None:
-    """A literal, or Arduino's B1010."""
-    found = re.fullmatch(
-        r"([-+]?)(0x[\da-f]{1,16}|0?b[01]{1,64}|\d{1,20})[ul]*", text.lower().replace("'", "")
-    )
-    if not found or (found[2].startswith("0") and re.fullmatch(r"\d*[89]\d*", found[2])):
+    """Read an integer literal, or Arduino's B1010."""
+    plain = text.lower().replace("'", "")
+    found = re.fullmatch(r"([-+]?)(0x[\da-f]{1,16}|0?b[01]{1,64}|\d{1,20})[ul]*", plain)
+    if not found or re.fullmatch(r"0\d*[89]\d*", found[2]):
         return None
-    digits = found[2]
-    base = 16 if "x" in digits else 2 if "b" in digits else 8 if digits.startswith("0") else 10
-    return int(found[1] + (digits.lstrip("0b") or "0" if base == 2 else digits), base)
+    sign, digits = found.groups()
+    if digits.isdigit():
+        return int(sign + digits, 8 if digits.startswith("0") else 10)
+    return int(sign + digits, 16) if "x" in digits else int(sign + digits.partition("b")[2], 2)
 
 
 def typed_number(text: str) -> int | None:
-    value, text = number(text), text.lower()
-    if value is not None and ("u" in text or (text.startswith("0") and value >> 31 == 1)):
-        return Unsigned(value, 64 if "ll" in text or value >> 32 > 0 else 32)
+    """Read an integer literal, as an Unsigned where C makes it one."""
+    value = number(text)
+    if value is not None and ("u" in text.lower() or (text.startswith("0") and value >> 31 == 1)):
+        return Unsigned(value, 64 if "ll" in text.lower() or value >> 32 > 0 else 32)
     return value
