@@ -4,63 +4,67 @@ from dataclasses import replace
 
 from tree_sitter import Node
 
-from ..syntax import Source, part, parts, text_of
+from ..syntax import first_part, has_child, part, parts, temporarily, text_of
 from .expressions import Expressions
 from .values import ANY, OBSCURE, Pointer, Slot, Type, Value, typed_number
 
 _NAMES = ("identifier", "field_identifier", "type_identifier", "qualified_identifier", "primitive_type")
 _CONSTANT = {"const", "constexpr"}
 _LISTS = ("initializer_list", "argument_list")
+_MOST_ITEMS = 1 << 16
 
 
 def declared_name(declarator: Node | None) -> str:
     while declarator and declarator.type not in _NAMES:
-        declarator = part(declarator, "declarator") or next(iter(parts(declarator)), None)
+        declarator = part(declarator, "declarator") or first_part(declarator)
     return text_of(declarator)
 
 
 def is_reference(declaration: Node) -> bool:
-    """One through which its target can be changed."""
+    """Say whether it declares a reference through which its target can be changed."""
     constant = any(text_of(each) == "const" for each in parts(declaration))
     return "&" in text_of(part(declaration, "declarator")) and not constant
 
 
 def _qualifiers(declaration: Node) -> set[str]:
-    """Its first words, among which are static, const and their like."""
+    """Give the declaration's first words, among which are static, const and their like."""
     return {text_of(each) for each in parts(declaration)[:3]}
 
 
 class Declarations(Expressions):
-    def __init__(self, source: Source) -> None:
-        super().__init__(source)
-        #: The namespace or struct that is being declared.
-        self.owner = ""
+    """Adds types and variables to the evaluation of expressions."""
+
+    #: The namespace or struct that is being declared.
+    owner = ""
 
     def define(self, name: str, slot: Slot, owners: tuple[str, ...] = (), *, bare: bool = True) -> None:
-        """A global name that comes to mean two things means nothing."""
-        qualified = [f"{owner}::{name}" for owner in (*owners, *[self.owner] * bare) if owner]
-        for key in [name] * bare + qualified:
+        """Define the name in each owner, and if `bare` alone too. A global defined twice becomes unknown."""
+        owners = (*owners, self.owner) if bare else owners
+        qualified = [f"{owner}::{name}" for owner in owners if owner]
+        for key in [name, *qualified] if bare else qualified:
             other = self.scope.maps[0].get(key) if len(self.scope.maps) == 1 else None
-            for each in (slot, other) if other else ():
-                each.forget(for_good=True)
+            if other:
+                slot.forget(for_good=True)
+                other.forget(for_good=True)
             self.scope[key] = Slot(OBSCURE) if other else slot
 
     def number(self, text: str) -> int | None:
         return typed_number(text)
 
     def type_of(self, node: Node | None) -> Type:
-        """Takes note of a struct or an enum that it defines."""
+        """Give the type that the node names, and take note of a struct or an enum that it defines."""
         if node is None:
             return ANY
-        name, body = text_of(part(node, "name") or node), part(node, "body")
+        name = text_of(part(node, "name") or node)
+        body = part(node, "body")
         if node.type == "enum_specifier":
             following: int | None = 0
-            scoped = any(each.type in ("class", "struct") for each in node.children)
-            own = dict[str, Slot]()
+            scoped = has_child(node, "class", "struct")
+            own: dict[str, Slot] = {}
             for each in parts(body):
-                self.scope = self.scope.new_child(own)
-                given = self.value(part(each, "value")) if part(each, "value") else following
-                self.scope, member = self.scope.parents, text_of(part(each, "name"))
+                with temporarily(self, scope=self.scope.new_child(own)):
+                    given = self.value(part(each, "value")) if part(each, "value") else following
+                member = text_of(part(each, "name"))
                 own[member] = Slot(value=given if isinstance(given, int) else None, constant=True)
                 self.define(member, own[member], (text_of(part(node, "name")),), bare=not scoped)
                 following = given + 1 if isinstance(given, int) else None
@@ -68,32 +72,32 @@ class Declarations(Expressions):
         elif node.type == "union_specifier":
             self.types[name] = OBSCURE
         elif body:
-            owner, self.owner = self.owner, text_of(part(node, "name"))
             members = [each for each in parts(body) if each.type == "field_declaration"]
-            fields = tuple(field for each in members for field in self._fields(each))
+            with temporarily(self, owner=text_of(part(node, "name"))):
+                fields = tuple(field for each in members for field in self._fields(each))
             kinds = {each.type for each in (*parts(node), *parts(body))}
             is_object = kinds & {"base_class_clause", "function_definition", "declaration"}
-            self.types[name], self.owner = OBSCURE if is_object else Type(fields=fields), owner
+            self.types[name] = OBSCURE if is_object else Type(fields=fields)
         return self.type_named(name) or ANY
 
     def _fields(self, node: Node) -> list[tuple[str, Type]]:
-        base, words = self.type_of(part(node, "type")), _qualifiers(node)
+        base = self.type_of(part(node, "type"))
+        words = _qualifiers(node)
+        declarators = node.children_by_field_name("declarator")
         if "static" in words:
-            declarators = node.children_by_field_name("declarator")
             if len(declarators) == 1 and words & _CONSTANT:
                 slot = self.made(self.shaped(base, declarators[0]), part(node, "default_value"), None)
                 slot.make_constant()
                 self.define(declared_name(declarators[0]), slot, (self.owner,), bare=False)
             return []
         # Bit-fields and members with defaults are rare in a table, and are not followed.
-        odd = part(node, "default_value") or any(each.type == "bitfield_clause" for each in parts(node))
-        return [
-            (declared_name(each), self.shaped(replace(base, obscure=True) if odd else base, each))
-            for each in node.children_by_field_name("declarator")
-            if each.type != "function_declarator"
-        ]
+        if part(node, "default_value") or has_child(node, "bitfield_clause"):
+            base = replace(base, obscure=True)
+        variables = [each for each in declarators if each.type != "function_declarator"]
+        return [(declared_name(each), self.shaped(base, each)) for each in variables]
 
     def shaped(self, base: Type, declarator: Node | None) -> Type:
+        """Give the type that the declarator's brackets and stars make of `base`."""
         while declarator and declarator.type not in _NAMES:
             if declarator.type.endswith("array_declarator"):
                 length = self.value(part(declarator, "size"))
@@ -103,8 +107,8 @@ class Declarations(Expressions):
             declarator = part(declarator, "declarator")
         return base
 
-    def cast_to(self, descriptor: Node | None) -> Type:
-        return self.shaped(self.type_of(part(descriptor, "type")), part(descriptor, "declarator"))
+    def declared_type(self, node: Node | None) -> Type:
+        return self.shaped(self.type_of(part(node, "type")), part(node, "declarator"))
 
     def cast(self, descriptor: Node | None, value: Value) -> Value:
         if isinstance(value, Pointer) and (bits := self.type_of(part(descriptor, "type")).bits):
@@ -112,14 +116,14 @@ class Declarations(Expressions):
             if slot.items or slot.type.bits not in (0, bits):  # its bytes' order is the platform's
                 Slot(value=value).forget(for_good=True)
                 return None
-        return self.cast_to(descriptor).held(value) if isinstance(value, int) else value
+        return self.declared_type(descriptor).held(value) if isinstance(value, int) else value
 
     def bound(self, declaration: Node, given: Slot) -> Slot:
-        """A parameter, or a loop's variable."""
+        """Give the slot of a parameter or a loop's variable that receives `given`."""
         declarator = part(declaration, "declarator")
         if is_reference(declaration):
             return given
-        kind = self.shaped(self.type_of(part(declaration, "type")), declarator)
+        kind = self.declared_type(declaration)
         if text_of(part(declaration, "type")) == "auto" or (given.items and "&" in text_of(declarator)):
             return given if "&" in text_of(declarator) else given.copy()
         slot = Slot(ANY if kind.element else kind)
@@ -127,22 +131,21 @@ class Declarations(Expressions):
         return slot
 
     def literal(self, node: Node) -> Slot:
-        return self.made(self.cast_to(part(node, "type")), part(node, "value"), 0)
+        return self.made(self.declared_type(part(node, "type")), part(node, "value"), 0)
 
     def size_of(self, node: Node | None) -> int | None:
-        name = text_of(node).strip("() ")
-        if node and (
-            named := self.cast_to(node) if node.type == "type_descriptor" else self.type_named(name)
-        ):
-            return self.made(named, None, 0).size
-        return super().size_of(node)
+        is_type = node is not None and node.type == "type_descriptor"
+        named = self.declared_type(node) if is_type else self.type_named(text_of(node).strip("() "))
+        return self.made(named, None, 0).size if node and named else super().size_of(node)
 
     def declare(self, node: Node, *, zeroed: bool) -> None:
-        base, words = self.type_of(part(node, "type")), _qualifiers(node)
+        base = self.type_of(part(node, "type"))
+        words = _qualifiers(node)
         if node.type == "alias_declaration":
-            self.types[text_of(part(node, "name"))] = self.cast_to(part(node, "type"))
+            self.types[text_of(part(node, "name"))] = self.declared_type(part(node, "type"))
         for declarator in node.children_by_field_name("declarator"):
-            name, value = declared_name(declarator), part(declarator, "value")
+            name = declared_name(declarator)
+            value = part(declarator, "value")
             inner = part(declarator, "declarator") if value else declarator
             if node.type == "type_definition":
                 self.types[name] = self.shaped(base, declarator)
@@ -158,6 +161,7 @@ class Declarations(Expressions):
                 self.define(name, slot)
 
     def made(self, kind: Type, given: Node | None, unset: int | None) -> Slot:
+        """Make a slot from the initialiser `given`. Without one, it holds `unset`."""
         self.source.step()
         slot = Slot(kind, line=self.source.line(given) if given else 0)
         if given and given.type in _LISTS:
@@ -179,16 +183,18 @@ class Declarations(Expressions):
         return slot
 
     def _fill(self, slot: Slot, entries: list[Node]) -> None:
-        kind, at = slot.type, -1
-        names, items = [name for name, _ in kind.fields], dict[int, Slot]()
+        kind = slot.type
+        at = -1
+        names = [name for name, _ in kind.fields]
+        items: dict[int, Slot] = {}
         for entry in entries:
             at += 1
             if designator := part(entry, "designator"):
-                key = parts(designator)[0] if parts(designator) else designator
+                key = first_part(designator) or designator
                 if not kind.element and not kind.fields:  # a struct from a header
                     names += [""] * (at - len(names)) + [text_of(key)]
                 place = names.index(text_of(key)) if text_of(key) in names else self.value(key)
-                at = place if isinstance(place, int) and 0 <= place < 1 << 16 else 1 << 16
+                at = place if isinstance(place, int) and 0 <= place < _MOST_ITEMS else _MOST_ITEMS
             member = kind.element or (kind.fields[at][1] if at < len(kind.fields) else ANY)
             given = part(entry, "value") if designator else entry
             items[at] = self.made(member, given, 0)
