@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from ..events import Event, Kind, message
 from .values import Pointer, Value
 
-#: The roles of each function's arguments. `shifted` is an 8-bit address, and `handle` one that a call has
-#: set.
+#: The roles of each function's arguments. `shifted` is an 8-bit address; a `handle` got its address earlier.
 _WRITERS = {
     "i2c_smbus_write_byte_data": "handle register value",
     "i2c_smbus_write_i2c_block_data": "handle register count bytes",
@@ -23,12 +22,11 @@ _WRITERS = {
     "i2c_write_blocking": "- address bytes count -",
     "i2c_master_write_to_device": "- address bytes count -",
 }
-_WIRE = ("beginTransmission", "write", "send", "endTransmission")
 _SUSPECT = re.compile(
-    r"^system$|i2c|twi|smbus|regmap|(write|set|put|send)_?(reg|byte)|reg_?(write|set)|_write$", re.I
+    r"(?i)^system$|i2c|twi|smbus|regmap|(write|set|put|send)_?(reg|byte)|reg_?(write|set)|_write$"
 )
-_HARMLESS = re.compile(r"read|recv|receive|get|init|config|clock|baud|check|data$|ready|register_|lock", re.I)
-_STANDARD = re.compile(
+_HARMLESS = re.compile(r"(?i)read|recv|receive|get|init|config|clock|baud|check|data$|ready|register_|lock")
+STANDARD_FUNCTION = re.compile(
     r"(Serial|Wire)\d?\.\w+|delay\w*|\w*(sleep|_Delay|printf)\w*|pinMode|(digital|analog)\w+|millis|F|open|close"
 )
 #: wiringPi's handles are made up from here.
@@ -36,46 +34,44 @@ _HANDLES = 1000
 
 
 class UnknownValueError(ValueError):
-    pass
+    """A write cannot be imported, because a value in it is not known or not usable."""
 
 
 def may_write(function: str) -> bool:
-    """Whether a function that is not defined here may put a write on the bus."""
+    """Say whether a function that is not defined here may put a write on the bus."""
     owner, _, name = function.rpartition(".")
-    if name in _WRITERS or name in (_WIRE[0], _WIRE[-1]):
+    if name in _WRITERS or name in ("beginTransmission", "endTransmission"):
         return True
-    if name in _WIRE:
+    if name in ("write", "send"):
         return not owner.startswith("Serial")
     return bool(_SUSPECT.search(name) and (not _HARMLESS.search(name) or "write" in name.lower()))
 
 
-def is_standard(function: str) -> bool:
-    return bool(_STANDARD.fullmatch(function))
-
-
 class Bus:
+    """Collects the events of the I2C calls that a program makes."""
+
     def __init__(self) -> None:
         self.events: list[Event] = []
-        #: The object, address and bytes between beginTransmission and endTransmission.
-        self._open: tuple[str, Value, list[Value]] | None = None
+        #: By object: the address and the bytes since beginTransmission. At most one is open.
+        self._open: dict[str, list[Value]] = {}
         self._slaves: dict[str, Value] = {}
 
     def spoil(self) -> None:
-        """Code that was not followed may have added to the open transmission."""
-        if self._open:
-            self._open[2].append(None)
+        """Add an unknown byte to the open transmission, as code that was not followed may have."""
+        for transmission in self._open.values():
+            transmission.append(None)
 
     def take(self, function: str, values: Sequence[Value], texts: Sequence[str], line: int) -> int | None:
-        """Gives the result of a call that succeeds, or None for a function that is not known."""
+        """Record the call, and give its result on success, or None for a function that is not known."""
         owner, _, name = function.rpartition(".")
         handle = texts[0] if texts else ""
         if owner and name == "beginTransmission" and values:
-            self._open = (owner, values[0], [])
-        elif self._open and self._open[0] == owner and name in ("write", "send") and values:
-            self._open[2].extend(_bytes(*values[:2]) if values[1:] else values[:1])
-            return count if isinstance(count := [*values, 1][1], int) else 1
-        elif self._open and self._open[0] == owner and name == "endTransmission":
-            (_, address, data), self._open = self._open, None
+            self._open = {owner: [values[0]]}
+        elif owner in self._open and name in ("write", "send") and values:
+            self._open[owner] += _bytes(values[0], values[1]) if len(values) > 1 else values
+            return values[1] if len(values) > 1 and isinstance(values[1], int) else 1
+        elif owner in self._open and name == "endTransmission":
+            address, *data = self._open.pop(owner)
             self._write(line, _known(address, "address"), data, owner)
         elif name == "ioctl" and len(values) == 3 and texts[1].startswith("I2C_SLAVE"):
             self._slaves[handle] = values[2]
@@ -88,17 +84,18 @@ class Bus:
         elif len(roles := _WRITERS.get(function, "").split()) == len(values) > 0:
             given = dict(zip(roles, values, strict=True))
             self._write_as(given, handle, line)
-            return (
-                _known(given["count"], "length") if name in ("i2c_master_send", "i2c_write_blocking") else 0
-            )
+            if name in ("i2c_master_send", "i2c_write_blocking"):
+                return _known(given["count"], "length")
         else:
             return None
         return 0
 
     def _write_as(self, given: dict[str, Value], handle: str, line: int) -> None:
         address = None
-        if "address" in given or "shifted" in given:
-            address = _known(given.get("address", given.get("shifted")), "address") >> ("shifted" in given)
+        if "address" in given:
+            address = _known(given["address"], "address")
+        elif "shifted" in given:
+            address = _known(given["shifted"], "address") >> 1
         elif isinstance(made_up := given["handle"], int) and made_up >= _HANDLES:
             address = made_up - _HANDLES
         elif handle in self._slaves:
@@ -124,7 +121,7 @@ def _known(value: Value, what: str) -> int:
     return value
 
 
-def _bytes(start: Value, count: Value = None) -> list[Value]:
+def _bytes(start: Value, count: Value) -> list[Value]:
     if not (isinstance(start, Pointer) and isinstance(count, int) and 0 <= count <= len(start.slots)):
         return [None]
     return [slot.value if slot.type.bits == 8 else None for slot in map(start.slot, range(count))]

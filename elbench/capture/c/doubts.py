@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from tree_sitter import Node
 
 from ..ledger import Capture
-from ..syntax import Source, part, parts, text_of, walk
+from ..syntax import Source, part, parts, temporarily, text_of, walk
 from .bus_calls import Bus, may_write
 from .declarations import Declarations, declared_name, is_reference
 from .values import Pointer, Slot
@@ -30,10 +30,13 @@ def parameters(function: Node) -> list[Node]:
     return [each for each in parts(found) if text_of(each) != "void"]
 
 
-class Doubts(Declarations):
+class SideEffects(Declarations):
+    """Reports the writes of code that is not followed, and forgets the variables that it may change."""
+
     def __init__(self, source: Source, capture: Capture) -> None:
         super().__init__(source)
-        self.bus, self.capture = Bus(), capture
+        self.bus = Bus()
+        self.capture = capture
         self.globals = self.scope.maps[0]
         self.functions: dict[str, list[Node]] = defaultdict(list)
         #: The lines of the calls that led here.
@@ -46,7 +49,7 @@ class Doubts(Declarations):
                 self.functions[declared_name(part(node, "declarator")).rpartition("::")[2]].append(node)
 
     def effects(self, node: Node) -> list[Node]:
-        """Its calls, assignments, declarations and jumps."""
+        """Give the node's calls, assignments, declarations and jumps."""
         if node.id not in self._effects:
             self._effects[node.id] = [each for each in walk(node) if each.type in _EFFECTS]
         self.source.step(1 + len(self._effects[node.id]) // 8)
@@ -56,14 +59,12 @@ class Doubts(Declarations):
         return (callee(each) for each in self.effects(node) if each.type == "call_expression")
 
     def _reached(self, node: Node) -> list[Node]:
-        """It, and each function that it may come to call."""
-        found, seen = [node], set[str]()
+        """Give the node, and each function that it may come to call."""
+        found = [node]
+        seen: set[str] = set()
         for each in found:
-            names = {
-                name.rpartition(".")[2]
-                for name in self.calls_in(each)
-                if not may_write(name) or "." not in name
-            }
+            calls = [name for name in self.calls_in(each) if not may_write(name) or "." not in name]
+            names = {name.rpartition(".")[2] for name in calls}
             found += [function for name in sorted(names - seen) for function in self.functions.get(name, ())]
             seen |= names
         return found
@@ -72,13 +73,13 @@ class Doubts(Declarations):
         names = {name for each in self._reached(node) for name in self.calls_in(each)}
         return any(may_write(name) for name in names - self.functions.keys())
 
-    def name(self, node: Node, why: str) -> None:
+    def report(self, node: Node, why: str) -> None:
         called = f" (called from line {self.callers[0]})" if self.callers else ""
         self.capture.not_followed(self.source.line(node), why + called)
 
     def not_followed(self, node: Node, what: str) -> None:
         if self.may_write(node):
-            self.name(node, f"not followed, so its writes are left out: {what}")
+            self.report(node, f"not followed, so its writes are left out: {what}")
             self.bus.spoil()
         self.forget_effects(node, for_good=node.type == "lambda_expression")
         if node.type == "conditional_expression":
@@ -86,27 +87,26 @@ class Doubts(Declarations):
 
     def undeclared(self, name: str) -> Slot:
         for function in self.functions.get(name, ()):  # whoever gets its address may call it at any time
-            scope, self.scope = self.scope, ChainMap(self.globals)
-            self.forget_effects(function, for_good=True)
-            self.scope = scope
+            with temporarily(self, scope=ChainMap(self.globals)):
+                self.forget_effects(function, for_good=True)
         return super().undeclared(name)
 
     def forget_effects(self, node: Node, *, for_good: bool = False) -> None:
         for each in self._reached(node):
-            scope, self.scope = self.scope, self.scope if each is node else ChainMap(self.globals)
-            for effect in self.effects(each):
-                if effect.type == "call_expression":
-                    self.forget_what_is_lent(effect, for_good=for_good)
-                elif effect.type == "declaration":
-                    self.doubted.add(effect.id)
-                    if re.search(r"[*&]\s*\w+\s*=", text_of(effect)):
-                        self._forget_what_is_pointed_at(effect)
-                else:
-                    self.forget(part(effect, "left") or part(effect, "argument"), for_good=for_good)
-                    self._forget_what_is_pointed_at(part(effect, "right"))
-            self.scope = scope
+            with temporarily(self, scope=self.scope if each is node else ChainMap(self.globals)):
+                for effect in self.effects(each):
+                    if effect.type == "call_expression":
+                        self.forget_what_is_lent(effect, for_good=for_good)
+                    elif effect.type == "declaration":
+                        self.doubted.add(effect.id)
+                        if re.search(r"[*&]\s*\w+\s*=", text_of(effect)):
+                            self._forget_what_is_pointed_at(effect)
+                    else:
+                        self.forget(part(effect, "left") or part(effect, "argument"), for_good=for_good)
+                        self._forget_what_is_pointed_at(part(effect, "right"))
 
     def forget_what_is_lent(self, call: Node, *, for_good: bool = False) -> None:
+        """Forget the variables that the callee can change through its arguments or its object."""
         name = callee(call)
         if _ONLY_READS.match(name):
             return
@@ -121,7 +121,7 @@ class Doubts(Declarations):
             self._forget_what_is_pointed_at(argument, for_good=for_good)
 
     def _forget_what_is_pointed_at(self, node: Node | None, *, for_good: bool = False) -> None:
-        """Whatever the expression may give the address of."""
+        """Forget whatever the expression may give the address of."""
         waiting = [node] if node else []
         while waiting:
             self.source.step()
@@ -129,19 +129,16 @@ class Doubts(Declarations):
             if each.type == "pointer_expression" and text_of(each).startswith("&"):
                 self.forget(each, for_good=for_good)
             elif each.type in _VARIABLES:
-                if self._may_be_pointer(each):
+                if any(isinstance(slot.load(), Pointer | Slot) for slot in self._candidates(each)):
                     self.forget(each, for_good=for_good)
             elif each.type == "init_declarator" and "&" in text_of(part(each, "declarator")):
                 self.forget(part(each, "value"), for_good=for_good)
             elif each.type != "sizeof_expression":
                 waiting += parts(each)
 
-    def _may_be_pointer(self, node: Node) -> bool:
-        return any(isinstance(slot.load(), Pointer | Slot) for slot in self._candidates(node))
-
-    def _candidates(self, node: Node | None) -> list[Slot]:
-        """The places that a variable's element or field may be, without running anything."""
-        if node is None or node.type not in _VARIABLES:
+    def _candidates(self, node: Node) -> list[Slot]:
+        """Give the places that a variable's element or field may be, without running anything."""
+        if node.type not in _VARIABLES:
             return []
         if (owner := part(node, "argument")) is None:
             return [self.variable(node) or Slot()]
