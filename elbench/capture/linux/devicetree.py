@@ -1,10 +1,13 @@
 """A devicetree's nodes, as the writes that Linux's driver makes of them."""
 
 import re
+from collections import ChainMap
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ...chips import CHIPS
+from ..c.expressions import calculate
+from ..c.preprocessor import preprocessed
 from ..events import Event, message
 from ..ledger import Capture
 
@@ -18,6 +21,8 @@ def is_devicetree(line: str) -> bool:
 
 @dataclass
 class _Node:
+    """A devicetree's node, with its properties as text."""
+
     line: int
     parent: "_Node | None"
     properties: dict[str, str] = field(default_factory=dict)
@@ -25,8 +30,6 @@ class _Node:
 
 
 def read_devicetree(capture: Capture) -> Iterator[Event]:
-    from ..c.preprocessor import preprocessed
-
     drivers = {f'"{chip.binding.compatible}"': chip.binding for chip in CHIPS.values() if chip.binding}
     for node in _nodes(preprocessed(capture), capture):
         own = node.properties
@@ -35,9 +38,7 @@ def read_devicetree(capture: Capture) -> Iterator[Event]:
                 capture.not_followed(node.line, "this node is disabled, so it is skipped")
                 continue
             with capture.reading(node.line):
-                merged = {
-                    name: text for each in (*node.children, node) for name, text in each.properties.items()
-                }
+                merged = ChainMap(own, *(child.properties for child in reversed(node.children)))
                 cells = {name: _cells(name, merged[name]) for name in binding.properties if name in merged}
                 if len(address := _cells("reg", own.get("reg", ""))) != 1 or not 0 <= address[0] <= 0x7F:
                     raise ValueError("reg has to give the chip's 7-bit address")
@@ -49,20 +50,26 @@ def read_devicetree(capture: Capture) -> Iterator[Event]:
 
 
 def _nodes(text: str, capture: Capture) -> list[_Node]:
-    """A node that is opened again by its label gets the later properties."""
-    now, labelled, nodes = _Node(0, None), dict[str, _Node](), list[_Node]()
-    outer, start, line = list[_Node](), 0, 1
+    """Parse the text into its nodes. One that is opened again by its label gets the later properties."""
+    nodes: list[_Node] = []
+    labelled: dict[str, _Node] = {}
+    outer: list[_Node] = []
+    now = _Node(0, None)
+    start = 0
+    line = 1
     for token in (each for each in _TOKEN.finditer(text) if each[2]):
-        words, start = text[start : token.start()], token.end()
+        words = text[start : token.start()]
+        start = token.end()
         line += words.count("\n")
         if token[2] == "{":
             outer.append(now)
             if (known := labelled.get(words.strip())) is None:
                 nodes.append(known := _Node(line, now))
                 now.children.append(known)
-            now = labelled[words.strip() if words.strip().startswith("&") else ""] = known
+            now = known
+            if words.strip().startswith("&"):
+                labelled[words.strip()] = now
             labelled |= {f"&{label}": now for label in re.findall(r"(\w{1,64}):", words)}
-            labelled.pop("", None)
         elif token[2] == "}":
             now = outer.pop() if outer else now
         elif "/delete-" in words:
@@ -78,8 +85,6 @@ def _nodes(text: str, capture: Capture) -> list[_Node]:
 
 
 def _cells(name: str, text: str) -> list[int]:
-    from ..c.expressions import calculate
-
     values = [calculate(cell) for cell in _CELL.findall(text[:1000])]
     if None in values or not text.startswith("<"):
         raise ValueError(f"the value of {name} is not known from this file")

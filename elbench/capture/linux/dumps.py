@@ -47,18 +47,22 @@ class Dump:
 
 
 class Tables:
+    """Reads the rows of the tables in a terminal session."""
+
     def __init__(self, capture: Capture) -> None:
-        self._capture, self.dump = capture, Dump()
+        self._capture = capture
+        self.dump = Dump()
         self._regmap: Dump | None = None
         self._in_table = False
         #: The tables that the last command line has still to print.
         self.upcoming: deque[Dump] = deque()
 
     def take(self, line: int, text: str) -> list[Event] | None:
-        """None for a line that is no part of a table."""
+        """Give the line's events, or None for a line that is no part of a table."""
         if "regmap/" in text or ("registers" in text and _REGMAP.search(text)):
             place = _REGMAP.search(text)
-            self._regmap, self._in_table = Dump(int(place[2], 16), place[1]) if place else None, False
+            self._regmap = Dump(int(place[2], 16), place[1]) if place else None
+            self._in_table = False
         if (pair := _REGMAP_ROW.fullmatch(text)) and not self._in_table:
             return self._regmap_row(line, pair[1], pair[2])
         if found := _WARNING.search(text):
@@ -67,26 +71,27 @@ class Tables:
         elif found := _RANGE.search(text):
             self.dump.first = byte(found[1])
         elif _HEADER.match(text):
-            self._in_table, self.dump = True, self.dump if self.dump.reached < 0 else self._next()
+            self._in_table = True
+            if self.dump.reached >= 0:
+                self.advance()
         elif row := _ROW.match(text):
             return self._row(line, int(row[1], 16), row[2])
         elif "regmap/" not in text:
             return None
         return []
 
-    def _next(self) -> Dump:
-        return self.upcoming.popleft() if self.upcoming else Dump()
+    def advance(self) -> None:
+        self.dump = self.upcoming.popleft() if self.upcoming else Dump()
 
     def _row(self, line: int, start: int, text: str) -> list[Event]:
         if start <= self.dump.reached:  # another table, with no command above it
-            self.dump = self._next()
-        dump, words, events = self.dump, text.split(), list[Event]()
+            self.advance()
+        dump = self.dump
+        words = text.split()
         dump.reached = start
         if dump.mode == "scan" or ({"--", "UU"} & {*words[:16]} and all(len(word) == 2 for word in words)):
-            dump.mode, present = (
-                "scan",
-                [int(word, 16) for word in words if re.fullmatch("[0-7][0-9a-f]", word)],
-            )
+            dump.mode = "scan"
+            present = [int(word, 16) for word in words if re.fullmatch("[0-7][0-9a-f]", word)]
             return [event for address in present for event in message(line, address, bus=dump.bus)]
         if dump.mode == "s":
             raise ValueError("an SMBus block has no register numbers; dump it again in byte mode, with b")
@@ -94,12 +99,13 @@ class Tables:
         if start % (32 // digits):
             raise ValueError(f"no row of a byte dump begins at {start:02X}")
         left_out = dump.first - start if start < dump.first < start + 32 // digits else 0
+        events: list[Event] = []
         for offset, cell in _cells(text, left_out, digits):
-            register, stride = start + offset, _STRIDES.get(dump.mode, 1)
+            register = start + offset
             if cell.lower().startswith("xx"):
                 self._capture.skip(line, "a register that could not be read (XX)")
                 continue
-            if (register - dump.first) % stride == 0:
+            if (register - dump.first) % _STRIDES.get(dump.mode, 1) == 0:
                 events += message(line, dump.address, [register], bus=dump.bus)
             # A word's low byte is the register. Its high byte is wherever the chip's pointer went.
             value = int(cell, 16) & 0xFF
@@ -119,8 +125,10 @@ class Tables:
 
 
 def _cells(text: str, left_out: int, digits: int) -> list[tuple[int, str]]:
-    """By column, since a range leaves blanks. Mail and chat squeeze those, and then `left_out` tells."""
-    count, pitch, cell = 32 // digits, digits + 1, _CELL[digits]
+    """Give a row's cells by column. A range leaves blanks; if mail or chat drops them, `left_out` tells."""
+    count = 32 // digits
+    pitch = digits + 1
+    cell = _CELL[digits]
     columns = [text[1 + pitch * n : pitch + pitch * n] for n in range(count)]
     blank = not text[0 : pitch * count : pitch].strip()
     aligned = blank and all(cell.fullmatch(each) or not each.strip() for each in columns)

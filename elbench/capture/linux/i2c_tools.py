@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 
-from ..events import Event, Kind, message
+from ..events import ADDRESS_KINDS, Event, Kind, message
 from ..ledger import Capture
 from ..numbers import byte
 from .dumps import Dump
@@ -20,6 +21,8 @@ _RESERVED_FROM = 0x78
 
 @dataclass
 class Call:
+    """What one call of a tool sends, and what it will print."""
+
     messages: list[list[Event]] = field(default_factory=list)
     #: The reads among them, whose bytes the tool prints, each with its length.
     printing: list[tuple[list[Event], int]] = field(default_factory=list)
@@ -27,12 +30,17 @@ class Call:
 
 
 def read_call(words: list[str], line: int, capture: Capture) -> Call:
-    """Raises ValueError."""
-    tool, flags, values, arguments = words[0], "", dict[str, str](), list[str]()
-    valued, rest = {"i2cset": "m", "i2cdump": "r"}.get(tool, "="), iter(words[1:])
+    """Interpret a tool's command line. Raises ValueError."""
+    rest = iter(words)
+    tool = next(rest)
+    valued = {"i2cset": "m", "i2cdump": "r"}.get(tool, "=")  # the tool's one option that takes a value
+    flags = ""
+    values: dict[str, str] = {}
+    arguments: list[str] = []
     for word in rest:
         if option := re.fullmatch(rf"-([a-zA-Z]*?){valued}(.*)", word):
-            flags, values[valued] = flags + option[1], option[2] or next(rest, "")
+            flags += option[1]
+            values[valued] = option[2] or next(rest, "")
         elif word.startswith("-"):
             flags += word[1:]
         else:
@@ -53,12 +61,13 @@ def read_call(words: list[str], line: int, capture: Capture) -> Call:
         raise ValueError(f"{tool} needs a bus, an address and data")
     if tool == "i2cdump":
         first = byte(values["r"].partition("-")[0]) if "r" in values else 0
-        return Call(table=Dump(byte(arguments[0]), bus, first, [*arguments, "b"][1][:1]))
+        mode = arguments[1][:1] if len(arguments) > 1 else "b"
+        return Call(table=Dump(byte(arguments[0]), bus, first, mode))
     if tool == "i2ctransfer":
         call = _transfer(arguments, line, bus)
     else:
         call = _get(arguments, line, bus) if tool == "i2cget" else _set(arguments, values.get("m"), line, bus)
-    addresses = [e.value or 0 for each in call.messages for e in each if e.kind in (Kind.WRITE, Kind.READ)]
+    addresses = [event.value or 0 for event in chain(*call.messages) if event.kind in ADDRESS_KINDS]
     if "a" not in flags and (reserved := [at for at in addresses if _RESERVED_FROM <= at <= 0x7F]):
         capture.remarks.add(f"Mistake: {tool} refuses the address 0x{reserved[0]:02X} without -a", line)
     return call
@@ -68,9 +77,8 @@ def _set(arguments: list[str], mask: str | None, line: int, bus: str) -> Call:
     mode = arguments.pop()[0] if re.fullmatch(r"[bwisc]p?", arguments[-1]) else "b"
     if mode in "bw" and len(arguments) > 3:
         raise ValueError("i2cset takes several values only in mode i or s, so it writes nothing")
-    address, *data = (
-        byte(word, most=0xFFFF if mode == "w" and n > 1 else 0xFF) for n, word in enumerate(arguments)
-    )
+    most = 0xFFFF if mode == "w" else 0xFF
+    address, *data = (byte(word, most=most if n > 1 else 0xFF) for n, word in enumerate(arguments))
     if mode == "w":
         data[1:] = [half for word in data[1:] for half in word.to_bytes(2, "little")]
     elif mode == "s":
@@ -82,15 +90,20 @@ def _set(arguments: list[str], mask: str | None, line: int, bus: str) -> Call:
 
 
 def _get(arguments: list[str], line: int, bus: str) -> Call:
-    address, mode = byte(arguments[0]), [*arguments, "b", "b"][2][:1]
+    address = byte(arguments[0])
+    mode = arguments[2][:1] if len(arguments) > 2 else "b"
     pointer = [message(line, address, [byte(arguments[1])], bus=bus)] if arguments[1:] else []
     reading = message(line, address, read=True, repeated=bool(pointer) and mode != "c", bus=bus)
-    length = byte([*arguments, "32"][3]) if mode == "i" else 2 if mode == "w" else 1
-    return Call([*pointer, reading], [(reading, length)] * (mode != "s"))
+    length = 2 if mode == "w" else 1
+    if mode == "i":
+        length = byte(arguments[3]) if len(arguments) > 3 else 32
+    return Call([*pointer, reading], printing=[] if mode == "s" else [(reading, length)])
 
 
 def _transfer(arguments: list[str], line: int, bus: str) -> Call:
-    words, address, call = iter(arguments), None, Call()
+    words = iter(arguments)
+    address = None
+    call = Call()
     for word in words:
         if not (descriptor := _DESCRIPTOR.fullmatch(word)):
             raise ValueError(f"{word[:40]!r} is not a message such as w2@0x69")
@@ -100,7 +113,8 @@ def _transfer(arguments: list[str], line: int, bus: str) -> Call:
         length = 0 if descriptor[2] == "?" else byte(descriptor[2], most=_LONGEST_MESSAGE)
         data = [] if read else _bytes(words, length, word)
         call.messages.append(message(line, address, data, read=read, repeated=bool(call.messages), bus=bus))
-        call.printing += [(call.messages[-1], length)] * read
+        if read:
+            call.printing.append((call.messages[-1], length))
     return call
 
 
@@ -113,5 +127,5 @@ def _bytes(words: Iterator[str], length: int, descriptor: str) -> list[int]:
             data.append(byte(value))
         else:  # every register has been filled after 256
             start = byte(value[:-1])
-            return data + [start + step * n & 0xFF for n in range(min(length - len(data), 256))]
+            return data + [(start + step * n) & 0xFF for n in range(min(length - len(data), 256))]
     return data

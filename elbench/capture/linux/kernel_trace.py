@@ -8,7 +8,9 @@ from ..ledger import Capture
 
 _EVENT = re.compile(r"\b(i2c|smbus)_(write|read|reply|result):\s+i2c-(\d+)\s(.*)")
 _TIME = re.compile(r"\s(\d{1,10}\.\d{1,9}):\s")
-_TEN_BITS, _NO_START, _MOST_SHOWN = 0x0010, 0x4000, 64
+_TEN_BITS = 0x0010
+_NO_START = 0x4000
+_MOST_SHOWN = 64
 
 
 def is_trace(line: str) -> bool:
@@ -16,16 +18,18 @@ def is_trace(line: str) -> bool:
 
 
 class KernelTrace:
-    """A message is traced before it is sent, and its result after."""
+    """Reads trace events into `output`. A message is traced before it is sent, and its result after."""
 
     def __init__(self, capture: Capture, output: list[list[Event]]) -> None:
-        self._capture, self._output = capture, output
+        self._capture = capture
+        self._output = output
         #: By bus: the messages that wait for their result, each with its number in the transfer.
         self._sent: dict[str, list[tuple[int, list[Event]]]] = defaultdict(list)
         self._smbus: dict[str, list[Event]] = {}
         self._emulated: set[str] = set()
 
     def take(self, line: int, text: str) -> bool:
+        """Read the line, and say whether it is a trace event."""
         if not (found := _EVENT.search(text)):
             if re.search(r"\[LOST \d* ?EVENTS\]", text):
                 self._capture.not_followed(line, "the kernel lost events here, so writes may be missing")
@@ -33,10 +37,9 @@ class KernelTrace:
         layer, stage, bus, rest = found.groups()
         self._capture.use(line)
         time = _TIME.search(text)
+        read_event = self._i2c if layer == "i2c" else self._smbus_call
         with self._capture.reading(line):
-            (self._i2c if layer == "i2c" else self._smbus_call)(
-                line, stage, bus, rest, time and float(time[1])
-            )
+            read_event(line, stage, bus, rest, float(time[1]) if time else None)
         return True
 
     def _i2c(self, line: int, stage: str, bus: str, rest: str, time_s: float | None) -> None:
@@ -48,14 +51,14 @@ class KernelTrace:
             for number, events in self._sent.pop(bus, ()):
                 events[:] = events if number < done else unanswered(events)
             return
-        number, flags = _number(rest.replace("#", "n="), "n", 10), _number(rest, "f")
+        number = _number(rest.replace("#", "n="), "n", 10)
+        flags = _number(rest, "f")
         if flags & _TEN_BITS:
             self._capture.skip(line, "a transfer with a 10-bit address")
             return
         data = [] if stage == "read" else _data(rest)
-        events = message(
-            line, _address(rest), data, read=stage != "write", repeated=number > 0, time_s=time_s, bus=bus
-        )
+        read = stage != "write"
+        events = message(line, _address(rest), data, read=read, repeated=number > 0, time_s=time_s, bus=bus)
         waiting = [sent for n, sent in self._sent[bus] if n == number]
         if stage == "reply" and waiting:
             waiting[-1][:] = events
@@ -68,24 +71,24 @@ class KernelTrace:
     def _smbus_call(self, line: int, stage: str, bus: str, rest: str, time_s: float | None) -> None:
         if stage in ("reply", "result") and bus in self._emulated:
             return
-        address, command = _address(rest), [_number(rest, "c") & 0xFF]
-        protocol = re.search(r"[A-Z][A-Z2_]+", rest)
-        bare = protocol is not None and protocol[0] in ("QUICK", "BYTE")
+        address = _address(rest)
+        command = [_number(rest, "c") & 0xFF]
+        protocol = found[0] if (found := re.search(r"[A-Z][A-Z2_]+", rest)) else ""
+        bare = protocol in ("QUICK", "BYTE")
         if stage == "result":
             events = self._smbus.pop(bus, [])
             events[:] = unanswered(events) if _number(rest, "res", 10) < 0 else events
             return
         data = [] if (bare and stage != "reply") or stage == "read" else _data(rest)
-        if protocol and protocol[0] == "I2C_BLOCK_DATA":
+        if protocol == "I2C_BLOCK_DATA":
             data = data[1:]  # its length, which is not sent
         if stage == "reply":
             if bus not in self._smbus:
                 self._smbus_call(line, "read", bus, rest, time_s)
-            self._smbus[bus] += message(
-                line, address, data, read=True, repeated=not bare, time_s=time_s, bus=bus
-            )
+            reply = message(line, address, data, read=True, repeated=not bare, time_s=time_s, bus=bus)
+            self._smbus[bus] += reply
             return
-        unsent = bare and protocol is not None and (stage == "read" or protocol[0] == "QUICK")
+        unsent = bare and (stage == "read" or protocol == "QUICK")
         self._emulated.discard(bus)
         self._smbus[bus] = message(line, address, [] if unsent else command + data, time_s=time_s, bus=bus)
         self._output.append(self._smbus[bus])

@@ -20,7 +20,7 @@ _PROMPT = re.compile(
 _ROOT_PROMPT = re.compile(rf"\s*# (?=(?:sudo )?(?:\S*/)?(?:{'|'.join(TOOLS)}|cat) )")
 _VALUES = re.compile(r"\s*(?:0x[0-9a-f]{2}(?:[0-9a-f]{2})?\s*)+")
 _FAILED = re.compile(
-    r"^\s*Error: |Aborting on user request|i2c\w+: (?:.*not found|Permission denied|write failed|can't)",
+    r"^\s*Error: |Aborting on user request|i2c\w+: (?:.*not found|Permission denied|write failed|can't)"
 )
 _CHATTER = re.compile(
     r"\s*(?:WARNING!|I will |Continue\?|No size specified|Probe range|Value 0x|```|~~~|data 0x)"
@@ -45,25 +45,17 @@ def read_terminal(capture: Capture) -> Iterator[Event]:
             capture.skip(line, "a command in a comment" if _TOOL.search(text) else "a comment")
         else:
             session.output(line, text)
-    return chain.from_iterable(each for each in session.events if not _is_unprinted_read(each))
-
-
-def _is_unprinted_read(events: list[Event]) -> bool:
-    return bool(events) and events[-1].kind is Kind.READ
+    # A message that ends at its READ is a read whose bytes were never printed.
+    return chain.from_iterable(each for each in session.events if each and each[-1].kind is not Kind.READ)
 
 
 def _is_output(text: str) -> bool:
-    return bool(
-        is_row(text)
-        or is_trace(text)
-        or _VALUES.fullmatch(text)
-        or _FAILED.search(text)
-        or _CHATTER.match(text)
-    )
+    said_by_a_tool = _VALUES.fullmatch(text) or _FAILED.search(text) or _CHATTER.match(text)
+    return bool(said_by_a_tool) or is_row(text) or is_trace(text)
 
 
 def _commands(capture: Capture) -> list[str]:
-    """The lines as the shell got them, with blanks for what it printed."""
+    """Give the lines as the shell got them, with blanks for what it printed."""
     lines = capture.lines
     if any(line.startswith("#!") for line in lines[:5]):
         return list(lines)
@@ -71,8 +63,9 @@ def _commands(capture: Capture) -> list[str]:
     # A bare # is root's prompt only where a command is seen to answer.
     rooted = any(_ROOT_PROMPT.match(text) and out for text, out in zip(lines, outputs[1:], strict=False))
     prompts = [_PROMPT.match(text) or (_ROOT_PROMPT.match(text) if rooted else None) for text in lines]
-    prompted = any(p and _TOOL.search(text) for p, text in zip(prompts, lines, strict=True))
-    commands, listing = list[str](), False
+    prompted = any(prompt and _TOOL.search(text) for prompt, text in zip(prompts, lines, strict=True))
+    commands: list[str] = []
+    listing = False
     for text, prompt, output in zip(lines, prompts, outputs, strict=True):
         if prompt:
             commands.append(text[prompt.end() :])
@@ -85,16 +78,22 @@ def _commands(capture: Capture) -> list[str]:
 
 
 class _Session:
+    """Matches each command line's calls with what the terminal shows after it."""
+
     def __init__(self, capture: Capture) -> None:
-        self._capture, self.events = capture, list[list[Event]]()
-        self._tables, self._trace = Tables(capture), KernelTrace(capture, self.events)
+        self._capture = capture
+        self.events: list[list[Event]] = []
+        self._tables = Tables(capture)
+        self._trace = KernelTrace(capture, self.events)
         self._calls: list[Call] = []
         self._printing: deque[tuple[list[Event], int]] = deque()
-        self._dumps: deque[Dump] = deque()
 
     def command(self, place: int, text: str, calls: list[ToolCall]) -> None:
-        self._calls, self._printing, self._dumps = [], deque(), deque()
-        self._capture.use(place if calls or not _TOOL.search(text) else 0)
+        self._calls = []
+        self._printing.clear()
+        self._tables.upcoming.clear()
+        if calls or not _TOOL.search(text):
+            self._capture.use(place)
         self._tables.dump = Dump()
         self._tables.take(place, text if "regmap/" in text or "registers" in text else "")
         for _, line, caller, words, prints in calls:
@@ -102,14 +101,16 @@ class _Session:
             try:
                 call = read_call(words, line, self._capture)
             except ValueError as error:
-                self._capture.not_followed(line, str(error) + f" (called from line {caller})" * bool(caller))
+                called = f" (called from line {caller})" if caller else ""
+                self._capture.not_followed(line, f"{error}{called}")
                 continue
             self._calls.append(call)
             self.events += call.messages
-            self._printing += call.printing * prints
-            self._dumps += [call.table] if call.table else []
-        self._tables.upcoming = self._dumps
-        self._tables.dump = self._dumps.popleft() if self._dumps else Dump()
+            if prints:
+                self._printing += call.printing
+            if call.table:
+                self._tables.upcoming.append(call.table)
+        self._tables.advance()
 
     def output(self, line: int, text: str) -> None:
         if self._trace.take(line, text):
@@ -138,9 +139,8 @@ class _Session:
         self._capture.use(line)
         self._printing.clear()
         if not on_the_bus:
-            self._capture.not_followed(
-                line, f"the command line above failed, and is skipped: {excerpt(text)}"
-            )
+            why = f"the command line above failed, and is skipped: {excerpt(text)}"
+            self._capture.not_followed(line, why)
         for call in self._calls:
             for events in call.messages:
                 events[:] = unanswered(events) if on_the_bus else []
