@@ -5,8 +5,8 @@ from collections import deque
 
 from tree_sitter import Node
 
-from ..ledger import Capture
-from ..syntax import Leave, Source, part, parts, text_of
+from ..c.values import truth
+from ..syntax import Leave, has_child, part, parts, text_of
 from .i2c_tools import UNKNOWN
 from .shell_words import PRINTERS, Words, holds, value_of
 
@@ -15,30 +15,32 @@ _SETTERS = re.compile(r"read|let|getopts|mapfile|readarray|eval|unset|printf(?= 
 
 
 class Builtins(Words):
-    def __init__(self, source: Source, capture: Capture) -> None:
-        super().__init__(source)
-        self.capture = capture
-        #: The lines that `read` will get, each with its place in the script. None where they are not known.
-        self.input: deque[tuple[int, str]] | None = None
-        #: set -e
-        self.ends_at_failure = False
+    """Adds assignments and the built-in commands to the expansion of words."""
+
+    #: The lines that `read` will get, each with its place in the script. None where they are not known.
+    input: deque[tuple[int, str]] | None = None
+    #: Whether `set -e` is in force.
+    ends_at_failure = False
 
     def assignment(self, node: Node) -> bool | None:
-        (name, _, index), values = text_of(part(node, "name")).partition("["), value_of(node, self)
-        adds, before = any(each.type == "+=" for each in node.children), self.variables.get(name, [])
+        name, _, index = text_of(part(node, "name")).partition("[")
+        values = value_of(node, self)
+        adds = has_child(node, "+=")
+        kept = self.variables.get(name, []) if adds else []
         if (value := part(node, "value")) and value.type == "array":
-            self.assign(name, before * adds + values)
+            self.assign(name, kept + values)
         elif index:
             self.assign_one(name, None if adds else self.arithmetic(index[:-1]), values[0])
         else:
-            self.assign_one(name, 0, "".join(before[:1] * adds + values))
+            self.assign_one(name, 0, "".join(kept[:1] + values))
         return None if "$(" in text_of(node) and UNKNOWN in "".join(values) else True
 
     def declaration(self, node: Node, *, in_function: bool) -> None:
         options = "".join(text_of(each) for each in parts(node) if each.type == "word")
         local = in_function and node.children[0].type not in ("export", "readonly") and "g" not in options
         for each in (each for each in parts(node) if each.type != "word"):
-            name, assigns = text_of(part(each, "name") or each), each.type == "variable_assignment"
+            name = text_of(part(each, "name") or each)
+            assigns = each.type == "variable_assignment"
             if "n" in options:  # whatever it refers to may change through it
                 self.obscure |= {name, *value_of(each, self)}
             elif set(options) & set("iAlu"):
@@ -49,7 +51,7 @@ class Builtins(Words):
                 self.assignment(each)
 
     def builtin(self, name: str, words: list[str]) -> bool | None:
-        """Whether it succeeds. None for a command that is not the shell's own."""
+        """Run a built-in command, and say whether it succeeds. Give None for any other command."""
         if name in ("break", "continue"):
             raise Leave(name, self.arithmetic(words[0]) if words else 1)
         if name in ("exit", "return"):
@@ -61,15 +63,12 @@ class Builtins(Words):
         elif name == "set":
             self._set(words)
         elif name == "let":
-            result = [None, *map(self.arithmetic, words)][-1]
-            return None if result is None else bool(result)
+            results = [self.arithmetic(word) for word in words]
+            return truth(results[-1]) if results else None
         elif name == "printf" and words[:1] == ["-v"] and words[1:]:
-            self.assign(
-                words[1].partition("[")[0], [UNKNOWN if "[" in words[1] else PRINTERS[name](words[2:])]
-            )
-        elif (
-            name == "read" and self.input is not None and {w for w in words if not w.isidentifier()} <= {"-r"}
-        ):
+            variable, indexed, _ = words[1].partition("[")
+            self.assign(variable, [UNKNOWN if indexed else PRINTERS[name](words[2:])])
+        elif name == "read" and self.input is not None and all(w == "-r" or w.isidentifier() for w in words):
             return self._read([word for word in words if word != "-r"] or ["REPLY"], self.input)
         elif _SETTERS.fullmatch(name):
             self._forget_each(" ".join(words))
@@ -82,7 +81,7 @@ class Builtins(Words):
             self.assign(text_of(each), [])
 
     def forget_effects(self, node: Node) -> None:
-        """What this one node may set, if it runs."""
+        """Forget what this one node may set, if it runs."""
         if node.type in ("variable_assignment", "for_statement"):
             self.assign(text_of(part(node, "name") or part(node, "variable")).partition("[")[0], [UNKNOWN])
         elif node.type in ("command", "unset_command", "compound_statement", "c_style_for_statement"):
@@ -102,10 +101,9 @@ class Builtins(Words):
 
     def _set(self, words: list[str]) -> None:
         for n, word in enumerate(words):
-            if word == "--" or not (
-                word.startswith(("-", "+")) or (words[n - 1 : n] and words[n - 1][-1:] == "o")
-            ):
-                given = words[n + (word == "--") :]
+            is_option = word.startswith(("-", "+")) or (n > 0 and words[n - 1].endswith("o"))
+            if word == "--" or not is_option:
+                given = words[n + 1 :] if word == "--" else words[n:]
                 self.arguments = None if UNKNOWN in given else given
                 return
             if word == "errexit" or re.fullmatch(r"[-+]\w*e\w*", word):

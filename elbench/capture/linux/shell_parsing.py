@@ -12,15 +12,14 @@ _ASSIGNED = re.compile(r"(?<![\w-])([A-Za-z_]\w*)\+?=")
 
 
 def parsed(lines: list[str], capture: Capture) -> Source:
-    """Without the lines that break it, so that the others still count."""
+    """Parse the script without the lines that break it, so that the others still count."""
     functions = {found[1] or found[2] for text in lines if (found := _FUNCTION.match(text))}
     for _ in range(MOST_NAMED):
         source = Source("bash", "\n".join(lines) + "\n")
         if not (broken := next((n for n in walk(source.root) if n.is_error or n.is_missing), None)):
             return source
-        suspects = [
-            n for n in source.lines(broken.parent or broken) if lines[n - 1 : n] and lines[n - 1].strip()
-        ]
+        around = source.lines(broken.parent or broken)
+        suspects = [n for n in around if n <= len(lines) and lines[n - 1].strip()]
         later = [n for n in suspects if n >= source.line(broken)] or suspects[-1:] or [len(lines)]
         line = next((n for n in suspects if _has_open_quote(lines[n - 1])), later[0])
         if re.search(r"\b(then|do|esac|fi|done)\s*;?\s*$|^\s*case\b|[{}]\s*$", lines[line - 1]):

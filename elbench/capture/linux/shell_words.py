@@ -8,20 +8,28 @@ from fnmatch import fnmatchcase
 from tree_sitter import Node
 
 from ..c.expressions import calculate
-from ..syntax import Source, part, parts, text_of
+from ..ledger import Capture, excerpt
+from ..syntax import Source, first_part, part, parts, text_of
 from .i2c_tools import UNKNOWN
 
-_LONGEST_VALUE, _MOST_ITEMS = 4096, 4096
+_LONGEST_VALUE = _MOST_ITEMS = 4096
 _BLANKS = " \t\n"
 #: Marks for the blanks that quotes keep from splitting a word, and for an empty pair of quotes.
-_KEPT, _QUOTES = "\1\3\4", "\2"
-_KEEP, _RELEASE = str.maketrans(_BLANKS, _KEPT), str.maketrans(_KEPT, _BLANKS, _QUOTES)
+_KEPT = "\1\3\4"
+_QUOTES = "\2"
+_KEEP = str.maketrans(_BLANKS, _KEPT)
+_RELEASE = str.maketrans(_KEPT, _BLANKS, _QUOTES)
 _COMPARISONS = {"-eq": "==", "-ne": "!=", "-lt": "<", "-le": "<=", "-gt": ">", "-ge": ">="}
+_PARAMETER = re.compile(r"\$\{?(#(?=\w))?(\w+|[@*#?])(?:\[([^\]]*)\])?(:?[-=?]|##?|%%?)?(.*?)\}?")
+_DECIMAL = re.compile(r"-?(0|[1-9]\d*)")
 
 
 class Words:
-    def __init__(self, source: Source) -> None:
+    """Holds a script's variables and arguments, and expands words with them."""
+
+    def __init__(self, source: Source, capture: Capture) -> None:
         self.source = source
+        self.capture = capture
         #: A plain variable is an array of one.
         self.variables: ChainMap[str, list[str]] = ChainMap({"IFS": [_BLANKS]})
         #: Names that were declared with an option, such as -i, that changes what they hold.
@@ -32,25 +40,25 @@ class Words:
     def printed(self, substitution: Node) -> str:
         return UNKNOWN
 
-    def assumed(self, node: Node, name: str) -> None:
-        """A default stands in for an argument or for the environment."""
-
     def fields(self, nodes: list[Node]) -> list[str]:
+        """Expand the nodes, and split them into words."""
         texts = [word for node in nodes for word in self._expanded(node, quoted=False).split()]
         return [text.translate(_RELEASE) for text in texts]
 
     def whole(self, node: Node | None) -> str:
+        """Expand the node as one word."""
         return self._expanded(node, quoted=True).translate(_RELEASE) if node else ""
 
     def split(self, text: str, most: int = 0) -> list[str]:
-        """At the characters of IFS, into no more than `most` parts."""
+        """Split the text at the characters of IFS, into no more than `most` parts."""
         marks = "".join(self.variables.get("IFS") or [_BLANKS])
         if UNKNOWN in marks:
             return [text if text.isalnum() else UNKNOWN]
-        blanks, others = ("".join(c for c in marks if (c in _BLANKS) == blank) for blank in (True, False))
+        blanks = "".join(mark for mark in marks if mark in _BLANKS)
+        others = "".join(mark for mark in marks if mark not in _BLANKS)
         text = text.strip(blanks)
         if not text or not marks or most == 1:
-            return [text] * bool(text)
+            return [text] if text else []
         gap = f"[{blanks}]" if blanks else "(?!)"
         between = f"{gap}*[{re.escape(others)}]{gap}*|{gap}+" if others else f"{gap}+"
         found = re.split(between, text, maxsplit=max(most - 1, 0))
@@ -58,8 +66,8 @@ class Words:
 
     def arithmetic(self, text: str) -> int | None:
         def replaced(found: re.Match[str]) -> str:
-            name, index = found[2] or found[4], found[3]
-            return " ".join(self._lookup(name, index, count=bool(found[1]))) or "0"
+            length_sign, braced_name, index, bare_name = found.groups()
+            return " ".join(self._lookup(braced_name or bare_name, index, count=bool(length_sign))) or "0"
 
         text = re.sub(r"\$\{(#?)(\w+)(?:\[([^\]]*)\])?\}|\$(\w+|#)", replaced, text)
         text = re.sub(r"\b16#", "0x", re.sub(r"\b2#", "0b", re.sub(r"\b10#0*(?=\d)", "", text)))
@@ -68,10 +76,9 @@ class Words:
         names = re.findall(r"\b[A-Za-z_]\w*", text)
         before = {name: _integer(self._lookup(name, None)) for name in names}
         result = calculate(text, after := dict(before))
-        for name in (
-            name for name in names if after[name] != before[name] or (result is None and "=" in text)
-        ):
-            self.assign(name, [UNKNOWN if result is None or after[name] is None else str(after[name])])
+        for name in names:
+            if after[name] != before[name] or (result is None and "=" in text):
+                self.assign(name, [UNKNOWN if result is None or after[name] is None else str(after[name])])
         return result
 
     def assign(self, name: str, values: list[str]) -> None:
@@ -80,13 +87,13 @@ class Words:
         scope[name] = values if fits else [UNKNOWN]
 
     def assign_one(self, name: str, index: int | None, value: str) -> None:
-        """The other elements stay. An array with gaps is not followed."""
+        """Set one element, and keep the others. An array with gaps is not followed."""
         before = self.variables.get(name, [])
         fits = index is not None and 0 <= index <= len(before) and not (index and before == [UNKNOWN])
         self.assign(name, [*before[:index], value, *before[(index or 0) + 1 :]] if fits else [UNKNOWN])
 
     def matches(self, word: str, pattern: Node) -> bool | None:
-        """As `case` and [[ ]] match. In quotes, a wildcard is a plain character."""
+        """Match the word as `case` and [[ ]] do. In quotes, a wildcard is a plain character."""
         text = self.whole(pattern)
         if UNKNOWN in word + text or "(" in text or text.count("*") > 4:
             return None
@@ -122,9 +129,8 @@ class Words:
                 values = [UNKNOWN if node.is_named else text]
         self.source.step(sum(map(len, values)) // 16)
         if quoted:
-            return (_KEPT[0] if re.search(r"\*[]}]*$", text) else " ").join(
-                v.translate(_KEEP) for v in values
-            )
+            separator = _KEPT[0] if re.search(r"\*[]}]*$", text) else " "
+            return separator.join(value.translate(_KEEP) for value in values)
         return " ".join(map(self._unquoted, values))
 
     def _unquoted(self, value: str) -> str:
@@ -133,30 +139,32 @@ class Words:
         return " ".join(_QUOTES + word.translate(_KEEP) for word in self.split(value))
 
     def _string(self, node: Node) -> str:
-        pieces, at = [_QUOTES], node.start_byte + 1
+        pieces = [_QUOTES]
+        at = node.start_byte + 1
         for each in parts(node):
             blank = each.start_byte > at or (each.type != "string_content" and text_of(each)[:1].isspace())
-            pieces += [_KEPT[0] * blank, self._expanded(each, quoted=True)]
+            pieces += [_KEPT[0] if blank else "", self._expanded(each, quoted=True)]
             at = each.end_byte
         return "".join(pieces)
 
     def _parameter(self, node: Node) -> list[str]:
-        found = re.fullmatch(
-            r"\$\{?(#(?=\w))?(\w+|[@*#?])(?:\[([^\]]*)\])?(:?[-=?]|##?|%%?)?(.*?)\}?", text_of(node).strip()
-        )
-        if not found or (found[5] and not found[4]):
+        """Expand $name or ${name...}, with its index, default or trimming."""
+        if not (found := _PARAMETER.fullmatch(text_of(node).strip())):
             return [UNKNOWN]
-        name, operator = found[2], (found[4] or "")[-1:]
-        values = self._lookup(name, found[3], count=bool(found[1]))
-        if operator in ("#", "%"):
-            return [_trimmed(value, found[4], found[5]) for value in values]
+        length_sign, name, index, operator, operand = found.groups(default="")
+        if operand and not operator:
+            return [UNKNOWN]
+        values = self._lookup(name, index, count=bool(length_sign))
+        if operator.endswith(("#", "%")):
+            return [_trimmed(value, operator, operand) for value in values]
         from_outside = self.arguments is None if name.isdigit() else name not in self.variables
-        lacking = not "".join(values) if ":" in (found[4] or "") else not values
-        if operator in ("-", "=") and (from_outside or lacking):
+        lacking = not "".join(values) if ":" in operator else not values
+        if operator.endswith(("-", "=")) and (from_outside or lacking):
             if from_outside:
-                self.assumed(node, name)
+                remark = f"${excerpt(name)} is taken to have its default"
+                self.capture.remarks.add(remark, self.source.line(node))
             values = self.fields(parts(node)[1:])
-            if operator == "=":
+            if operator.endswith("="):
                 self.assign(name, values)
         return values
 
@@ -173,13 +181,15 @@ class Words:
         return [UNKNOWN] if place is None or place < 0 or count else values[place : place + 1]
 
     def test(self, node: Node) -> bool | None:
-        """[ … ], where it compares known words."""
-        double, inner = node.children[0].type == "[[", next(iter(parts(node)), None)
-        sign, pattern = text_of(part(inner, "operator")), part(inner, "right")
-        if double and pattern and sign in ("=", "==", "!="):
+        """Evaluate [ … ] or [[ … ]], where it compares known words."""
+        double = node.children[0].type == "[["
+        inner = first_part(node)
+        sign = text_of(part(inner, "operator"))
+        if double and sign in ("=", "==", "!=") and (pattern := part(inner, "right")):
             same = self.matches(self.whole(part(inner, "left")), pattern)
             return None if same is None else same == (sign != "!=")
-        words, waiting = list[str](), list(reversed(node.children[1:-1]))
+        words: list[str] = []
+        waiting = list(reversed(node.children[1:-1]))
         while waiting:
             if (each := waiting.pop()).type in ("binary_expression", "unary_expression"):
                 waiting += reversed(each.children)
@@ -189,6 +199,7 @@ class Words:
 
 
 def holds(words: list[str]) -> bool | None:
+    """Evaluate the arguments of `test`. Give None where the result is not known."""
     if any(re.search(f"[{UNKNOWN}*?[]", word) for word in words):
         return None
     match words:
@@ -200,38 +211,38 @@ def holds(words: list[str]) -> bool | None:
             return bool(text) == (sign == "-n")
         case [left, "=" | "==" | "!=" as sign, right]:
             return (left == right) == (sign != "!=")
-        case [left, sign, right] if sign in _COMPARISONS and all(
-            re.fullmatch(r"-?(0|[1-9]\d*)", n) for n in (left, right)
-        ):
+        case [left, sign, right] if sign in _COMPARISONS and all(map(_DECIMAL.fullmatch, (left, right))):
             return bool(calculate(f"({left}) {_COMPARISONS[sign]} ({right})"))
     return None
 
 
 def _trimmed(value: str, how: str, pattern: str) -> str:
-    """${value#pattern} and its like."""
+    """Trim the value as ${value#pattern} and its like do."""
     if UNKNOWN in value or len(value) > 200 or pattern.count("*") > 2 or re.search(r"[$`\"'\\[]", pattern):
         return UNKNOWN
-    for length in range(len(value) + 1)[:: -1 if how[1:] else 1]:
-        cut = length if "#" in how else len(value) - length
-        gone, left = (value[:cut], value[cut:]) if "#" in how else (value[cut:], value[:cut])
-        if fnmatchcase(gone, pattern):
-            return left
+    lengths = range(len(value) + 1)
+    for length in reversed(lengths) if how in ("##", "%%") else lengths:
+        if "#" in how and fnmatchcase(value[:length], pattern):
+            return value[length:]
+        if "%" in how and fnmatchcase(value[len(value) - length :], pattern):
+            return value[: len(value) - length]
     return value
 
 
 def _sequence(words: list[str], *, downwards: bool = False) -> list[str]:
-    """What seq prints, or {1..4} stands for."""
+    """Give what seq prints, or {1..4} stands for."""
     numbers = [int(word, 0) for word in words if re.fullmatch(r"-?(0x[\da-fA-F]{1,8}|0|[1-9]\d{0,8})", word)]
     if len(numbers) != len(words) or not 1 <= len(numbers) <= 3 or 0 in numbers[1:-1]:
         return [UNKNOWN]
-    first, last = numbers[0] if numbers[1:] else 1, numbers[-1]
-    step = numbers[1] if len(numbers) == 3 else -1 if downwards and last < first else 1
+    first, *steps, last = numbers if len(numbers) > 1 else [1, *numbers]
+    default_step = -1 if downwards and last < first else 1
+    step = steps[0] if steps else default_step
     found = range(first, last + (1 if step > 0 else -1), step)
     return list(map(str, found)) if len(found) <= _MOST_ITEMS else [UNKNOWN]
 
 
 def _formatted(words: list[str]) -> str:
-    """What printf prints of one number."""
+    """Give what printf prints of one number."""
     value = _integer(words[1:]) if len(words) == 2 else None
     plain = value is not None and re.fullmatch(r"\w*%#?0?\d?[xXd]\s*", words[0].replace("\\n", " "))
     return plain[0].strip() % value if plain else UNKNOWN
