@@ -12,7 +12,6 @@ from .ledger import TooLongError
 
 #: Statements to follow, beyond those that the source's length accounts for.
 SPARE_STEPS = 200_000
-DEEPEST_CALL = 24
 
 
 class Leave(Exception):
