@@ -14,7 +14,7 @@ from .ledger import TooLongError
 SPARE_STEPS = 200_000
 
 
-class Leave(Exception):
+class JumpError(Exception):
     """A break, continue, return, exit or goto on its way out."""
 
     def __init__(self, word: str, value: object = None) -> None:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from tree_sitter import Node
 
 from ..ledger import DEEPEST_CALL, ENDLESS_ROUNDS, Capture, TooLongError, excerpt
-from ..syntax import Leave, Source, first_part, part, parts, temporarily, text_of
+from ..syntax import JumpError, Source, first_part, part, parts, temporarily, text_of
 from .bus_calls import STANDARD_FUNCTION, UnknownValueError, may_write
 from .declarations import declared_name, is_reference
-from .doubts import JUMPS, SideEffects, callee, parameters
+from .side_effects import JUMPS, SideEffects, callee, parameters
 from .values import ANY, Slot, Value, copied, truth
 
 _DECLARATIONS = ("declaration", "type_definition", "alias_declaration")
@@ -94,7 +94,7 @@ class Program(SideEffects):
         with temporarily(self, scope=ChainMap(own, self.globals), _unsure=False, callers=callers):
             try:
                 self.run(part(function, "body"))
-            except Leave as jump:
+            except JumpError as jump:
                 if jump.word == "exit":
                     raise
                 if jump.word != "return":
@@ -139,7 +139,7 @@ class Program(SideEffects):
                 self._loop(node)
             case kind if kind in JUMPS:
                 word = text_of(part(node, "label")) or kind.removesuffix("_statement")
-                raise Leave(word, self.place(first_part(node)) if word == "return" else None)
+                raise JumpError(word, self.place(first_part(node)) if word == "return" else None)
             case "statement_identifier":
                 pass
             case _ if node.type.endswith("_expression"):
@@ -155,7 +155,7 @@ class Program(SideEffects):
                     try:
                         label = None
                         self.run(each)
-                    except Leave as jump:
+                    except JumpError as jump:
                         later = [other for other in statements[n + 1 :] if other.type == "labeled_statement"]
                         if (label := jump.word) not in (text_of(part(other, "label")) for other in later):
                             raise
@@ -191,7 +191,7 @@ class Program(SideEffects):
             statements += [each for each in parts(case) if each != part(case, "value")]
         try:
             self._block(statements)
-        except Leave as jump:
+        except JumpError as jump:
             if jump.word != "break":
                 raise
 
@@ -202,10 +202,10 @@ class Program(SideEffects):
                 if count == ENDLESS_ROUNDS:
                     del self.bus.events[written:]
                     self.not_followed(node, "a loop that does not end")
-                    raise Leave("exit")
+                    raise JumpError("exit")
                 try:
                     self.run(part(node, "body") or node)
-                except Leave as jump:
+                except JumpError as jump:
                     if jump.word == "break":
                         break
                     if jump.word != "continue":
@@ -227,7 +227,7 @@ class Program(SideEffects):
         endless = text_of(test).strip("() ") in ("", "1", "true")
         if endless and not any(each.type in JUMPS for each in self.effects(node)):
             self.not_followed(node, "a loop that does not end")
-            raise Leave("exit")
+            raise JumpError("exit")
         self.run(part(node, "initializer"))
         if node.type == "do_statement":
             yield

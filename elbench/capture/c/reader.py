@@ -7,7 +7,7 @@ from contextlib import suppress
 from ...chips import chip_at
 from ..events import Event, message
 from ..ledger import Capture, excerpt
-from ..syntax import Leave, Source, part
+from ..syntax import JumpError, Source, part
 from .preprocessor import preprocessed
 from .program import ENTRY_POINTS, Program
 from .values import Slot
@@ -26,7 +26,7 @@ def followed(capture: Capture) -> Program:
 def read_c(capture: Capture) -> Iterator[Event]:
     program = followed(capture)
     if entry := _entry(program, capture):
-        with suppress(Leave):
+        with suppress(JumpError):
             program.enter(entry, program.functions[entry][0], arguments=[], callers=[])
     _report_unreached(program, capture, entry)
     events = program.bus.events or _from_tables(program, capture)

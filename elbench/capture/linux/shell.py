@@ -10,7 +10,7 @@ from tree_sitter import Node
 
 from ..c.values import truth
 from ..ledger import DEEPEST_CALL, ENDLESS_ROUNDS, Capture, TooLongError, excerpt
-from ..syntax import Leave, Source, has_child, part, parts, temporarily, text_of, walk
+from ..syntax import JumpError, Source, has_child, part, parts, temporarily, text_of, walk
 from .i2c_tools import TOOLS, UNKNOWN, WRITER
 from .shell_builtins import Builtins
 from .shell_parsing import parsed
@@ -71,12 +71,12 @@ class _Script(Builtins):
             self._place = self.source.lines(node)[-1]
             try:
                 self._run(node)
-            except Leave:
+            except JumpError:
                 for later in statements[n + 1 :]:
                     self._skip(later, "it comes after the script's end")
                 break
         if entry and entry in self._functions.keys() - self._entered:
-            with suppress(Leave):
+            with suppress(JumpError):
                 self._enter(entry, [], 0)
         for name, node in list(self._functions.items()):
             if name not in self._entered:
@@ -104,7 +104,7 @@ class _Script(Builtins):
         status = in_background or self._statement(node)
         self.variables.maps[-1]["?"] = [UNKNOWN if status is None else str(int(not status))]
         if status is False and self.ends_at_failure and not self._testing and node.type in _SIMPLE:
-            raise Leave("exit", False)
+            raise JumpError("exit", False)
         return status
 
     def _tested(self, nodes: list[Node]) -> bool | None:
@@ -175,7 +175,7 @@ class _Script(Builtins):
         self.source.step(len(variables) // 8)
         muted = muted or self._muted
         inherited = {"arguments": self.arguments, "ends_at_failure": self.ends_at_failure}
-        with temporarily(self, variables=variables, _muted=muted, **inherited), suppress(Leave):
+        with temporarily(self, variables=variables, _muted=muted, **inherited), suppress(JumpError):
             yield
 
     def _redirected(self, node: Node) -> bool | None:
@@ -238,7 +238,7 @@ class _Script(Builtins):
         try:
             with temporarily(self, variables=scope, arguments=arguments, _callers=[*self._callers, line]):
                 return self._run(part(self._functions[name], "body"))
-        except Leave as jump:
+        except JumpError as jump:
             if jump.word != "return":
                 raise
             return None if jump.value is None else bool(jump.value)
@@ -279,14 +279,14 @@ class _Script(Builtins):
             if count == ENDLESS_ROUNDS:
                 del self.calls[made:]
                 self._skip(node, "this loop does not end")
-                raise Leave("exit")
+                raise JumpError("exit")
             try:
                 self._run(part(node, "body"))
-            except Leave as jump:
+            except JumpError as jump:
                 if jump.word not in ("break", "continue"):
                     raise
                 if isinstance(jump.value, int) and jump.value > 1:
-                    raise Leave(jump.word, jump.value - 1) from None
+                    raise JumpError(jump.word, jump.value - 1) from None
                 if jump.word == "break":
                     break
 

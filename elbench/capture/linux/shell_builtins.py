@@ -6,7 +6,7 @@ from collections import deque
 from tree_sitter import Node
 
 from ..c.values import truth
-from ..syntax import Leave, has_child, part, parts, text_of
+from ..syntax import JumpError, has_child, part, parts, text_of
 from .i2c_tools import UNKNOWN
 from .shell_words import PRINTERS, Words, holds, value_of
 
@@ -53,10 +53,10 @@ class Builtins(Words):
     def builtin(self, name: str, words: list[str]) -> bool | None:
         """Run a built-in command, and say whether it succeeds. Give None for any other command."""
         if name in ("break", "continue"):
-            raise Leave(name, self.arithmetic(words[0]) if words else 1)
+            raise JumpError(name, self.arithmetic(words[0]) if words else 1)
         if name in ("exit", "return"):
             status = "".join(words or self.variables.get("?", ["0"]))
-            raise Leave(name, None if UNKNOWN in status else status == "0")
+            raise JumpError(name, None if UNKNOWN in status else status == "0")
         if name == "shift" and self.arguments is not None:
             count = self.arithmetic(words[0]) if words else 1
             self.arguments = None if count is None else self.arguments[count:]
