@@ -23,7 +23,18 @@ from dataclasses import dataclass
 
 from environment import ROOT
 
-_INTERLOCK = ("permits", "bus", "gate", "trips", "trip_guard", "lookout", "all_off", "off_report", "unlisted")
+_INTERLOCK = (
+    "permits",
+    "bus",
+    "gate",
+    "trips",
+    "trip_guard",
+    "poller",
+    "lookout",
+    "all_off",
+    "off_report",
+    "unlisted",
+)
 SOURCES = [
     "elbench/devices/judge.py",
     "elbench/devices/changes.py",

@@ -26,6 +26,7 @@ from .interlock.gate import Gate, Request
 from .interlock.lookout import Lookout
 from .interlock.off_report import NotOffError, OffReport
 from .interlock.permits import Halt, Permit, Permits
+from .interlock.poller import WAITING, Pace, Poller
 from .interlock.trip_guard import TripGuard, TripState
 from .interlock.trips import BLIND, TRIP
 from .interlock.write_report import WriteReport
@@ -52,6 +53,7 @@ class Bench:
         self.fault_log = fault_log or FaultLog()
         self._setup = Setup()
         self._reopen = reopen
+        self._epoch = adapter.clock.now() - time_s
         self._links: dict[str, Link] = {}
         self._bus = Bus(
             Runner(adapter), self._links, self.fault_log, permits or Permits(), lambda: self.time_s
@@ -60,7 +62,8 @@ class Bench:
         self._trip_guard = TripGuard(self._bus, self._all_off)
         self.lookout = Lookout(self._bus, self._all_off, self._trip_guard)
         self._gate = Gate(self._bus, self._all_off, self._trip_guard, self.lookout)
-        self._epoch = adapter.clock.now() - time_s
+        #: For a caller that waits, and wants the trips awake meanwhile.
+        self.poller = self.new_poller(WAITING)
         self.configure(setup)
 
     def __enter__(self) -> Self:
@@ -378,6 +381,9 @@ class Bench:
         self, samples: int | None, seconds: float | None, meter: MeterStream | None = None
     ) -> Monitor:
         return Monitor(self._bus, self.lookout, samples, seconds, meter)
+
+    def new_poller(self, pace: Pace) -> Poller:
+        return Poller(self._bus, self.lookout, pace)
 
     def _wake(self) -> None:
         self.lookout.maintain({name: link.wake() for name, link in self._links.items()})

@@ -11,19 +11,22 @@ from ..errors import BenchError, InputError, MeterError
 from ..meters.stream import MeterStream
 from .interlock.bus import Bus
 from .interlock.lookout import Lookout
+from .interlock.poller import Pace, Poller
 
-_WATCH_SECONDS = 0.5
+_PACE = Pace(watch_s=0.5, retry_s=1.0)
 _METER_LOOK_SECONDS = 0.01
 #: The device of a meter's rows on a bench that has no ADC.
 METER = "meter"
 
 
 def require_adc(devices: Iterable[Device]) -> None:
+    """Raise InputError unless one of the devices has an ADC."""
     if not any(device.chip.adc for device in devices):
         raise InputError("no device on this bench has an ADC, so there is nothing to monitor")
 
 
 def metered(sample: Sample, meter: MeterStream | None) -> Sample:
+    """Return the sample with the meter's latest reading, or marked where the meter has failed."""
     if meter is None:
         return sample
     if meter.latest is None and meter.error:
@@ -32,7 +35,10 @@ def metered(sample: Sample, meter: MeterStream | None) -> Sample:
 
 
 class Monitor:
-    """A chip that drops out is tried again at each look. It ends with BenchError if any did."""
+    """Yields a bench's samples until it has enough.
+
+    A chip that drops out is tried again while another still works. It ends with BenchError if any did.
+    """
 
     def __init__(
         self,
@@ -55,61 +61,57 @@ class Monitor:
         self._meter = meter
         self._most_samples = math.inf if samples is None else samples
         self._most_seconds = math.inf if seconds is None else seconds
-        self._watched_at = -math.inf
+        self._poller = Poller(bus, lookout, _PACE)
+        self._poller.on_dropout = self._note_dropout
+        self._failures: dict[str, str] = {}
         #: Called at once with a device that stops giving samples, and why.
         self.on_dropout: Callable[[str, str], None] = lambda device, why: None
         #: Asked between two samples.
         self.should_end: Callable[[], bool] = lambda: False
 
     def __iter__(self) -> Iterator[Sample]:
-        meter, failure = self._meter, ""
-        for sample in self._from_adcs() if self._lookout.sampled_devices else self._from_the_meter():
-            if meter and sample.device != METER:
+        sampled = self._lookout.sampled_devices
+        if not self._bus.trips.on_fault:
+            self._poller.watched = sampled
+        self._poller.watch()
+        meter = self._meter
+        meter_error = ""
+        for sample in self._from_adcs() if sampled else self._from_the_meter():
+            if meter and sampled:
                 meter.poll(self._bus.now())
-            if meter and meter.error != failure:
-                self.on_dropout(METER, failure := meter.error)
+            if meter and meter.error != meter_error:
+                meter_error = meter.error
+                self.on_dropout(METER, meter_error)
             yield metered(sample, meter)
-        if failure:
-            raise MeterError(failure)
+        if meter_error:
+            raise MeterError(meter_error)
 
     def _from_the_meter(self) -> Iterator[Sample]:
         assert self._meter is not None
-        bus, start, count = self._bus, self._bus.now(), 0
-        while count < self._most_samples and bus.now() - start < self._most_seconds and not self.should_end():
-            if self._meter.poll(bus.now()):
+        start_s = self._bus.now()
+        count = 0
+        while self._wants_more(count, start_s) and not self.should_end():
+            if self._meter.poll(self._bus.now()):
                 count += 1
-                yield empty_sample(bus.now() - start, METER)
-            self._pause(_METER_LOOK_SECONDS)
+                yield empty_sample(self._bus.now() - start_s, METER)
+            self._poller.poll(more=False, idle_s=_METER_LOOK_SECONDS)
 
     def _from_adcs(self) -> Iterator[Sample]:
-        bus, lookout = self._bus, self._lookout
-        self._watch()
-        start, count, retried_at = bus.now(), 0, bus.now()
-        working, failures = lookout.sampled_devices, dict[str, str]()
-        while working and count < self._most_samples and bus.now() - start < self._most_seconds:
-            if bus.now() - retried_at > 2 * _WATCH_SECONDS:
-                working, retried_at = lookout.sampled_devices, bus.now()
+        start_s = self._bus.now()
+        count = 0
+        while self._poller.working_adcs and self._wants_more(count, start_s):
             count += 1
-            for sample in lookout.sample(working, more=count < self._most_samples, pause=self._pause):
-                yield replace(sample, time_s=sample.time_s - start)
-            dropped = {name: why for name in working if (why := bus.links[name].not_sampling)}
-            for name in dropped.keys() - failures.keys():
-                self.on_dropout(name, dropped[name])
-            failures |= dropped
-            working = [name for name in working if name not in dropped]
+            for sample in self._poller.poll(more=count < self._most_samples):
+                yield replace(sample, time_s=sample.time_s - start_s)
             if self.should_end():
                 break
-            if bus.now() - self._watched_at > 2 * _WATCH_SECONDS:  # a slow bus leaves no pauses
-                self._watch()
-        if failures:
-            raise BenchError(failures)
+        if self._failures:
+            raise BenchError(self._failures)
 
-    def _watch(self) -> None:
-        self._watched_at = self._bus.now()
-        self._lookout.watch([] if self._bus.trips.on_fault else self._lookout.sampled_devices)
+    def _wants_more(self, count: int, start_s: float) -> bool:
+        return count < self._most_samples and self._bus.now() - start_s < self._most_seconds
 
-    def _pause(self, seconds: float) -> None:
-        if self._bus.now() - self._watched_at < _WATCH_SECONDS:
-            self._lookout.sleep(seconds)
-        else:
-            self._watch()
+    def _note_dropout(self, device: str, cause: str) -> None:
+        if device not in self._failures:
+            self.on_dropout(device, cause)
+        self._failures[device] = cause

@@ -1,7 +1,6 @@
 """Plays a sequence against the clock, while faults and trips are watched."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from threading import Event
 
@@ -13,11 +12,14 @@ from ..errors import InputError, OverruledError
 from ..light.timeline import State, Timeline
 from .bench import Bench
 from .drift import Drift
+from .interlock.poller import Pace
 from .interlock.trips import BLIND
 from .soak import GAP_SECONDS, Coverage, Played
 from .supervisor import StoppedError, Supervisor, refuse_a_faulty_device
 
-_WATCH_SECONDS = 0.25
+_PACE = Pace(watch_s=0.25, retry_s=0.05)
+#: The longest sleep, and so the longest that an abort has to wait.
+_IDLE_SECONDS = 0.05
 
 
 def devices_of(setup: Setup, sequence: LampSequence) -> list[str]:
@@ -55,7 +57,7 @@ class Player:
         self._written: State = self.timeline.cycles[0].first
         self._drifts = {name: Drift() for name in bench.sampled_devices}
         #: On the bench's clock.
-        self._began = self._next_watch = 0.0
+        self._began = 0.0
         #: When the next change is to be written, in seconds into the run.
         self._due = 0.0
         #: The latest cycle that was counted as skipped.
@@ -92,7 +94,11 @@ class Player:
         bench, result = self._bench, self.result
         self._supervisor = Supervisor(bench, self._names, abort)
         self._first_record = len(bench.fault_log.records)
-        self._began = self._next_watch = bench.time_s
+        self._began = bench.time_s
+        self._poller = bench.new_poller(_PACE)
+        self._poller.on_free_time = self._write_or_sleep
+        self._poller.on_watch = self._note_watch
+        self._poller.on_dropout = self._note_dropout
         readable = [name for name, device in bench.setup.devices.items() if device.chip.readable]
         self._watches = {name: Coverage(self._began) for name in readable}
         self._conversions = {name: Coverage(self._began) for name in bench.sampled_devices}
@@ -103,52 +109,43 @@ class Player:
         bench = self._bench
         self._write_what_is_due()
         while not self._finished:
-            self._pause(0.0 if self._sample() else _WATCH_SECONDS / 5)
-        self._watch()
+            for sample in self._poller.poll(more=True, idle_s=_IDLE_SECONDS):
+                self._note_sample(sample)
+        self._poller.watch()
         self._end_coverage()
         # What the last step has lit only shows after soft start.
-        bench.lookout.settle(bench.sampled_devices if bench.setup.trips.any_set else self._names)
+        bench.poller.settle(bench.sampled_devices if bench.setup.trips.any_set else self._names)
         self._supervisor.check()
 
-    def _sample(self) -> bool:
-        """Say whether any device gave a sample."""
+    def _note_sample(self, sample: Sample) -> None:
         bench = self._bench
-        if not self._conversions:
-            return False
-        samples = bench.lookout.sample(self._conversions, more=True, pause=self._pause)
-        for sample in samples:
-            self._conversions[sample.device].seen(bench.time_s)
-            self._drifts[sample.device].add(self.position[0], sample, bench.starting_state(sample.device))
-            self.on_sample(replace(sample, time_s=sample.time_s - self._began))
-        for name in self._conversions.keys() - {sample.device for sample in samples}:
-            if failure := bench.trouble(name):
-                self._conversions[name].failed(failure)
-        return bool(samples)
+        self._conversions[sample.device].seen(bench.time_s)
+        self._drifts[sample.device].add(self.position[0], sample, bench.starting_state(sample.device))
+        self.on_sample(replace(sample, time_s=sample.time_s - self._began))
 
-    def _watch(self) -> None:
-        bench = self._bench
-        self._next_watch = bench.time_s + _WATCH_SECONDS
-        failures = bench.lookout.watch()
+    def _note_dropout(self, device: str, cause: str) -> None:
+        self._conversions[device].failed(cause)
+
+    def _note_watch(self, failures: Mapping[str, str]) -> None:
         for name, coverage in self._watches.items():
             if name in failures:
                 coverage.failed(failures[name])
             else:
-                coverage.seen(bench.time_s)
+                coverage.seen(self._bench.time_s)
         self._supervisor.check()
 
-    def _pause(self, seconds: float) -> None:
-        """Do what is due, or sleep. Also called while a conversion runs, so that it holds no step up."""
-        bench = self._bench
+    def _write_or_sleep(self, seconds: float) -> None:
+        """Write the step that is due, or sleep. Also called during a conversion, which holds no step up."""
         self._supervisor.check()
-        if not self._finished:
-            self._advance_to(bench.time_s - self._began)
-        left = math.inf if self._finished else self._due - self.result.seconds
-        if bench.time_s >= self._next_watch:
-            self._watch()
-        elif left <= 1e-9:
+        if self._finished:
+            self._poller.sleep(seconds)
+            return
+        self._advance_to(self._bench.time_s - self._began)
+        left = self._due - self.result.seconds
+        if left <= 1e-9:
             self._write_what_is_due()
-        elif seconds:
-            bench.lookout.sleep(min(seconds, left))
+        else:
+            self._poller.sleep(min(seconds, left))
 
     def _advance_to(self, seconds: float) -> None:
         result = self.result

@@ -90,7 +90,7 @@ class Supervisor:
         self.check()
 
     def wait(self, seconds: float) -> None:
-        self.bench.lookout.wait(seconds, self.check)
+        self.bench.poller.wait(seconds, self.check)
 
     def settle(self, name: str, seconds: float) -> None:
         """Wait `seconds`, or the rest of the device's soft start if that is longer."""
@@ -98,10 +98,9 @@ class Supervisor:
 
     def samples(self, name: str, count: int) -> list[Sample]:
         """Take that many samples of a device, or none where it has no ADC."""
-        sampled = self.bench.sampled_devices
         found: list[Sample] = []
-        while name in sampled and len(found) < count:
-            taken = self.bench.lookout.sample(sampled, more=len(found) < count - 1)
+        while name in self.bench.sampled_devices and len(found) < count:
+            taken = self.bench.poller.poll(more=len(found) < count - 1)
             found += [sample for sample in taken if sample.device == name]
             self.check()
         return found
@@ -144,7 +143,7 @@ class Supervisor:
         if why_not and bench.tripped is not was_tripped:  # the trip cut the request short
             why_not = self._put_back(name, before)
         if bench.setup.trips.any_set:
-            bench.lookout.settle([name])
+            bench.poller.settle([name])
         self.stopped = self.stopped or why_unguarded(bench)
         if why_not:
             self.stopped = "; ".join(

@@ -97,6 +97,6 @@ def monitor(
         for sample in monitor_of(run, bench, samples, seconds, stream):
             writer.write([row(sample, metered=bool(stream))])
         if apply and setup.trips.any_set:  # a short run has ended before soft start did
-            bench.lookout.settle(bench.sampled_devices)
+            bench.poller.settle(bench.sampled_devices)
     if run.signal != signal.SIGINT:  # Ctrl-C is its usual end
         run.end_if_signalled()

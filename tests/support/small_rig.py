@@ -25,6 +25,7 @@ class SmallRig(Rig):
         self.trip_guard = self.bench._trip_guard
         self.all_off = self.bench._all_off
         self.lookout = self.bench.lookout
+        self.poller = self.bench.poller
 
     def running(self):
         """Light every device, and let soft start pass. The trips have not looked at anything yet."""
@@ -61,6 +62,12 @@ class SmallRig(Rig):
         samples = []
         self.lookout.listeners.on_sample = samples.append
         return samples
+
+    def times_of_looks(self):
+        """Give a list that collects the time of each look, counted from now."""
+        began, times = self.clock.now(), []
+        self.lookout.listeners.on_idle = lambda: times.append(self.clock.now() - began)
+        return times
 
     def once(self, condition, action):
         """Do `action` after the first operation that leaves `condition` true."""

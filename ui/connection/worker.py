@@ -15,6 +15,7 @@ from elbench.bench.bench import Bench
 from elbench.bench.fault_log import FaultLog
 from elbench.bench.interlock.off_report import OffReport
 from elbench.bench.interlock.permits import Halt, Permit, Permits
+from elbench.bench.interlock.poller import Pace, Poller
 from elbench.bench.monitor import METER, metered
 from elbench.devices.driver.sample_status import Gap
 from elbench.devices.driver.sampling import Sample, empty_sample, gap
@@ -29,8 +30,9 @@ from .jobs import Job, JobQueue
 from .meter_slot import MeterSlot
 from .outbox import Live, Outbox, Traffic
 
-_WATCH_SECONDS = 0.25
+_IDLE_SECONDS = 0.25
 _RETRY_SECONDS = 1.0
+_PACE = Pace(watch_s=0.25, retry_s=_RETRY_SECONDS, in_turn=True)
 _METER_SECONDS = 0.02
 _PUBLISH_SECONDS = 0.04
 Callback = Callable[[Any], None]
@@ -48,15 +50,15 @@ class Worker:
         self.permits = Permits()
         self.meters = MeterSlot()
         self._bench: Bench | None = None
+        self._poller: Poller | None = None
         self._opener: Opener | None = None
         self._fault_log = FaultLog()
         self._journal = FaultJournal(simulated=False)
         self._fault_log.listeners += [self.outbox.records.append, self._journal]
         #: The bench's time when it was last closed, and the wall clock's.
         self._closed_at: tuple[float, float] | None = None
-        self._next_sample = self._next_watch = self._next_reopen = self._next_look_around = 0.0
-        self._watch_turn = 0
-        self._resting: dict[str, float] = {}
+        self._next_reopen = 0.0
+        self._next_look_around = 0.0
         self._polling = False
         self._running = True
         self._thread = Thread(target=self._loop, name="elbench bus", daemon=True)
@@ -125,11 +127,11 @@ class Worker:
         for _ in range(len(self.jobs)):
             if job := self.jobs.take():
                 self._do(job)
-        if self._bench is None:
-            self.jobs.waiting.wait(_WATCH_SECONDS if self._running else 0)
+        if self._bench is None or self._poller is None:
+            self.jobs.waiting.wait(_IDLE_SECONDS if self._running else 0)
             return
         self._polling = True
-        outcome = self._attempt(partial(self._look_after, self._bench))
+        outcome = self._attempt(partial(self._look_after, self._bench, self._poller))
         self._polling = False
         if isinstance(outcome, Exception) and not isinstance(outcome, PreemptedError):
             self.outbox.errors.append(outcome)
@@ -181,7 +183,8 @@ class Worker:
             stream.error if stream and stream.latest is None else "",
         )
 
-    def _look_after(self, bench: Bench) -> None:
+    def _look_after(self, bench: Bench, poller: Poller) -> None:
+        """Poll for one round, or try to open an adapter again that was unplugged."""
         now = bench.time_s
         if bench.runner.lost:
             self._reopen(bench)
@@ -191,32 +194,21 @@ class Worker:
             bench.read_unlisted()
         if self.meters.poll(now) and not bench.sampled_devices:
             self.outbox.samples.append(metered(empty_sample(now, METER), self.meters.stream))
-        due = [name for name in bench.sampled_devices if self._resting.get(name, 0.0) <= now]
-        if not due or now < self._next_sample:
-            longest = _METER_SECONDS if self.meters.stream else _WATCH_SECONDS
-            self._pause(bench, min(self._next_sample - now if due else longest, longest))
-            return
-        self._next_sample = max(self._next_sample + self.sample_interval, now + self.sample_interval / 2)
-        samples = bench.lookout.sample(due, more=not self.sample_interval, pause=partial(self._pause, bench))
-        for name in set(due) - {sample.device for sample in samples}:
-            if bench.states[name].not_sampling:
-                self._resting[name] = bench.time_s + _RETRY_SECONDS
-                self.outbox.samples.append(gap(bench.time_s, name, Gap.FAILED))
+        poller.sample_interval_s = self.sample_interval
+        idle_s = _METER_SECONDS if self.meters.stream else _IDLE_SECONDS
+        poller.poll(more=not self.sample_interval, idle_s=idle_s)
 
-    def _pause(self, bench: Bench, seconds: float) -> None:
-        """While a conversion runs the bus is free, so wishes and watching cost no samples."""
-        names, now = list(bench.setup.devices), bench.time_s
+    def _edit_or_sleep(self, bench: Bench, seconds: float) -> None:
+        """Serve a waiting edit, or sleep. The bus is free during a conversion, so edits cost no samples."""
         if job := self.jobs.take(only_wishes=True):
             self._do(job)
-        elif names and now >= self._next_watch:
-            self._next_watch = now + _WATCH_SECONDS / len(names)
-            self._watch_turn += 1
-            bench.watch(names[self._watch_turn % len(names)])
         elif self.permits.stop.is_set() or not self.jobs.waiting.is_set():
-            limit = self._next_watch - now if names else seconds
-            bench.adapter.clock.sleep(min(seconds, limit), self.jobs.waiting)
+            bench.adapter.clock.sleep(seconds, self.jobs.waiting)
         else:
             bench.adapter.clock.sleep(min(seconds, 0.001))  # that job has to wait for the conversion
+
+    def _note_dropout(self, bench: Bench, device: str, cause: str) -> None:
+        self.outbox.samples.append(gap(bench.time_s, device, Gap.FAILED))
 
     def _reopen(self, bench: Bench) -> None:
         if self.jobs.waiting.wait(self._next_reopen - time.monotonic()) or self._opener is None:
@@ -241,6 +233,9 @@ class Worker:
         )
         bench.lookout.listeners.on_sample = self._on_sample
         bench.runner.on_batch = partial(self._on_batch, bench)
+        self._poller = bench.new_poller(_PACE)
+        self._poller.on_free_time = partial(self._edit_or_sleep, bench)
+        self._poller.on_dropout = partial(self._note_dropout, bench)
         with suppress(PreemptedError):
             bench.configure(setup)
             bench.watch()

@@ -133,7 +133,7 @@ class FaultList(QWidget):
         def work(bench: Bench) -> list[str]:
             """A string that is still open only shows so after soft start."""
             bench.recover(record)
-            bench.lookout.settle([name])
+            bench.poller.settle([name])
             state = bench.states[name]
             return [*filter(None, [state.stale]), *sorted(fault.label for fault in state.faults)]
 

@@ -12,6 +12,7 @@ from .all_off import AllOff
 from .bus import Bus
 from .lookout import Lookout
 from .permits import NO_PERMIT, Halt, Permit
+from .poller import WAITING, Poller
 from .trip_guard import TripGuard, TripState
 from .write_report import WriteReport
 
@@ -35,6 +36,7 @@ class Gate:
         self._all_off = all_off
         self._trip_guard = trip_guard
         self._lookout = lookout
+        self._poller = Poller(bus, lookout, WAITING)
         self._permit: Permit | None = None
         self._first_look_due = False
         #: Whether any request has got as far as the write stage.
@@ -160,7 +162,7 @@ class Gate:
             return
         with self._raising_a_trip():
             if wait and (brighter := [name for name, change in written.items() if change.may_brighten]):
-                self._lookout.settle(brighter)
+                self._poller.settle(brighter)
             elif self._bus.trips.on_fault and any(change.turns_on for change in written.values()):
                 self._lookout.watch()
 

@@ -1,4 +1,4 @@
-"""Watching and sampling, which is what keeps the trips awake."""
+"""Single looks at the chips, after each of which the trips act."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -9,13 +9,11 @@ from ...devices.driver.sampling import Sample
 from ...devices.driver.steps import Conversation
 from ...errors import OverruledError
 from ..runner import Intent, Pause
-from ..settling import Settling
 from .all_off import AllOff
 from .bus import Bus, Outcome
 from .trip_guard import TripGuard, TripState
 
 T = TypeVar("T")
-_LOOK_SECONDS = 0.1
 
 
 @dataclass
@@ -42,6 +40,11 @@ class Lookout:
     def sampled_devices(self) -> list[str]:
         return [name for name, link in self._bus.links.items() if link.sampler]
 
+    @property
+    def may_go_on(self) -> bool:
+        """Whether waiting still has a point: no trip has fired, and the user does not want to end."""
+        return self._trip_guard.state is not TripState.TRIPPED and not self.listeners.is_ending()
+
     def read(self, conversations: Mapping[str, Conversation[T]]) -> Outcome[T]:
         """Run conversations that cannot write. Faults are logged, and nothing trips."""
         try:
@@ -55,7 +58,7 @@ class Lookout:
             with self._all_off.upholding_other_processes(conversations):
                 return self._bus.run(conversations, Intent.WRITE)
         finally:
-            self._act()
+            self._enforce_trips()
 
     def maintain(self, conversations: Mapping[str, Conversation[T]]) -> Outcome[T]:
         """Run steps that light nothing, such as waking a chip. Another process's off just ends them."""
@@ -87,7 +90,7 @@ class Lookout:
             for sample in samples:
                 bus.fault_log.remember(sample)
         finally:
-            self._act(samples)
+            self._enforce_trips(samples)
         if self._trip_guard.state is TripState.TRIPPED:
             samples = [each.with_status(replace(each.status, tripped=True)) for each in samples]
         for sample in samples:
@@ -95,52 +98,8 @@ class Lookout:
         self.listeners.on_idle()
         return samples
 
-    def sleep(self, seconds: float) -> None:
-        self._bus.runner.adapter.clock.sleep(seconds, self._bus.permits.stop)
-
-    def wait(self, seconds: float, check: Callable[[], None] = lambda: None) -> None:
-        """Watch and sample for that long, and for at least one look by every trip.
-
-        `check` is called after each look, and may raise to end the wait.
-        """
-        now = self._bus.now
-        end = now() + seconds
-        while True:
-            look_again = min(now() + _LOOK_SECONDS, end)
-            sample_owed = bool(self._bus.trips.measured)
-            while (sample_owed or now() < look_again) and self.sample(self.sampled_devices):
-                sample_owed = False
-                check()
-            self.sleep(look_again - now())
-            self.watch()
-            check()
-            if now() >= end:
-                return
-
-    def settle(self, names: Sequence[str]) -> None:
-        """Watch until these devices' soft start is over and their boost voltage stands still, or a trip."""
-        links = [self._bus.links[name] for name in names]
-        converters = [link for link in links if link.sampler and link.held and link.held.outputs_on]
-        soft_start_ends = self._bus.now() + max((link.settling_s for link in links), default=0.0)
-        while self._bus.now() < soft_start_ends and self._may_go_on():
-            self.wait(min(soft_start_ends - self._bus.now(), _LOOK_SECONDS))
-        for link in converters:
-            give_up_at = self._bus.now() + link.device.chip.settle_seconds
-            settling = Settling()
-            while self._bus.now() < give_up_at and self._may_go_on():
-                samples = [
-                    each for each in self.sample(self.sampled_devices) if each.device == link.device.name
-                ]
-                if not samples or settling.is_steady(samples[0]):
-                    break
-        if self._may_go_on():
-            self.wait(0)
-
-    def _may_go_on(self) -> bool:
-        return self._trip_guard.state is not TripState.TRIPPED and not self.listeners.is_ending()
-
-    def _act(self, samples: Sequence[Sample] = ()) -> None:
-        """Off comes before anyone is told: a listener may be slow."""
+    def _enforce_trips(self, samples: Sequence[Sample] = ()) -> None:
+        """Let the trips act on what was seen, and only then tell the listeners, which may be slow."""
         self._trip_guard.check(samples)
         self._all_off.resend()
         self._bus.fault_log.announce()

@@ -49,5 +49,5 @@ def first_reading(run: Run, bench: Bench, meter: Meter) -> float:
         wait([reading], _LOOK_SECONDS)
         run.end_if_signalled()
         if bench.setup.trips.any_set:  # the lamps may be lit already
-            bench.lookout.wait(0, run.end_if_signalled)
+            bench.poller.wait(0, run.end_if_signalled)
     return reading.result()

@@ -134,7 +134,7 @@ class Run:
         bench.plans()
         self.warn(self.apply(bench, watching=True).warnings)
         if settle:
-            bench.lookout.settle(bench.sampled_devices)
+            bench.poller.settle(bench.sampled_devices)
 
     def end_if_signalled(self) -> None:
         if self.signal:

@@ -1,29 +1,10 @@
-"""Every look at the chips lets the trips act, and the waits look often enough."""
-
-from itertools import pairwise
+"""Every look at the chips lets the trips act."""
 
 import pytest
 
 from elbench.adapters.base import SetPin
 from elbench.errors import OverruledError
 from support.small_rig import SmallRig
-
-LOOK_SECONDS = 0.1
-#: MAX25014's longest soft start, with its boost voltage's way up.
-SOFT_START_SECONDS = 0.8
-
-
-def times_of_looks(rig):
-    """Give a list that collects the time of each look, counted from now."""
-    began, times = rig.clock.now(), []
-    rig.lookout.listeners.on_idle = lambda: times.append(rig.clock.now() - began)
-    return times
-
-
-def seconds_taken(rig, action, *arguments):
-    began = rig.clock.now()
-    action(*arguments)
-    return rig.clock.now() - began
 
 
 class TestReading:
@@ -86,7 +67,7 @@ class TestSampling:
         assert SmallRig("keypad", "backlight").lookout.sampled_devices == ["backlight"]
 
     def test_the_listeners_get_the_sample_and_then_the_free_bus(self, rig):
-        heard, looks = rig.heard_samples(), times_of_looks(rig)
+        heard, looks = rig.heard_samples(), rig.times_of_looks()
         (sample,) = rig.lookout.sample(["backlight"])
         assert sample.currents_ma[0] == pytest.approx(80, abs=2)
         assert "TRIP" not in sample.flags
@@ -129,100 +110,3 @@ class TestSampling:
         rig.share_the_bus().turn_off()
         (sample,) = rig.lookout.sample(["backlight"])
         assert "off" in sample.flags
-
-
-class TestWaiting:
-    def test_asking_for_off_can_wake_a_sleep(self):
-        rig, sleeps = SmallRig(), []
-        rig.clock.sleep = lambda seconds, wake=None: sleeps.append((seconds, wake))
-        rig.lookout.sleep(3)
-        assert sleeps == [(3, rig.permits.stop)]
-
-    def test_it_looks_ten_times_a_second_and_at_the_end(self):
-        rig, checks = SmallRig("keypad"), []
-        began = rig.clock.now()
-        rig.lookout.wait(0.25, lambda: checks.append(rig.clock.now() - began))
-        assert checks == pytest.approx([0.1, 0.2, 0.25])
-
-    def test_a_fault_trips_within_one_look(self):
-        rig = SmallRig("keypad", on_fault=True).running()
-        began_s = rig.bench.time_s
-        rig.board["keypad"].inject("overtemperature")
-        rig.lookout.wait(0.3)
-        assert rig.bench.tripped.time_s - began_s == pytest.approx(LOOK_SECONDS)
-
-    def test_it_samples_without_a_break_and_checks_after_each_sample(self):
-        """At 153 Hz with phase shift, a conversion takes 13 ms at most."""
-        rig, checks = SmallRig("backlight").running(), []
-        samples = rig.heard_samples()
-        assert seconds_taken(rig, rig.lookout.wait, 0.05, lambda: checks.append(len(samples))) < 0.065
-        assert max(b.time_s - a.time_s for a, b in pairwise(samples)) < 0.014
-        assert checks == [1, 2, 3, 4, 4]
-
-    @pytest.mark.parametrize(("trips", "count"), [({"current_a": 0.09}, 1), ({"on_fault": True}, 0)])
-    def test_no_time_at_all_still_gives_a_measured_trip_its_sample(self, trips, count):
-        rig = SmallRig("backlight", **trips).running()
-        samples = rig.heard_samples()
-        rig.lookout.wait(0)
-        assert len(samples) == count
-
-
-class TestSettling:
-    @staticmethod
-    def starting(seconds_ago):
-        rig = SmallRig("backlight")
-        rig.bench.change({"backlight": rig.bench.setup.devices["backlight"].codes})
-        rig.clock.sleep(seconds_ago)
-        return rig
-
-    def test_a_chip_without_soft_start_gets_one_look_and_no_wait(self):
-        rig = SmallRig("keypad").running()
-        looks = times_of_looks(rig)
-        rig.lookout.settle(["keypad"])
-        assert looks == [pytest.approx(0, abs=1e-6)]
-
-    def test_no_devices_take_no_time(self):
-        rig = SmallRig("keypad")
-        assert seconds_taken(rig, rig.lookout.settle, []) == pytest.approx(0, abs=1e-6)
-
-    def test_a_dark_converter_is_not_waited_for(self):
-        rig = SmallRig("backlight")
-        rig.bench.read()
-        assert seconds_taken(rig, rig.lookout.settle, ["backlight"]) == pytest.approx(0, abs=1e-6)
-
-    def test_a_steady_boost_voltage_is_watched_for_60_ms(self):
-        rig = SmallRig("backlight").running()
-        assert 0.06 <= seconds_taken(rig, rig.lookout.settle, ["backlight"]) < 0.09
-
-    def test_the_rest_of_soft_start_comes_before_that(self):
-        rig = self.starting(SOFT_START_SECONDS - 0.12)
-        assert 0.12 + 0.06 <= seconds_taken(rig, rig.lookout.settle, ["backlight"]) < 0.12 + 0.11
-
-    def test_a_voltage_that_never_stands_still_is_given_up(self):
-        rig = SmallRig("backlight").running()
-        model = rig.board["backlight"]
-        load = model.load
-        model.load = lambda register: int(rig.clock.now() * 100) if register == 0x14 else load(register)
-        seconds = seconds_taken(rig, rig.lookout.settle, ["backlight"])
-        assert seconds == pytest.approx(SOFT_START_SECONDS, abs=0.015)
-
-    def test_a_silent_converter_is_given_up_at_once_and_the_others_still_get_their_look(self):
-        rig = SmallRig("backlight", "keypad").running()
-        rig.board["backlight"].silent = True
-        rig.board["keypad"].inject("overtemperature")
-        assert seconds_taken(rig, rig.lookout.settle, ["backlight"]) < 0.01
-        assert rig.active_faults() == ["OVRTEMP"]
-
-    def test_a_user_who_wants_to_end_waits_one_look_at_most(self):
-        rig = self.starting(0)
-        samples = rig.heard_samples()
-        rig.lookout.listeners.is_ending = lambda: bool(samples)
-        assert seconds_taken(rig, rig.lookout.settle, ["backlight"]) == pytest.approx(LOOK_SECONDS, abs=0.015)
-
-    def test_nothing_is_waited_for_once_a_trip_has_fired(self):
-        rig = SmallRig("keypad", on_fault=True)
-        rig.board["keypad"].inject("overtemperature")
-        rig.lookout.watch()
-        looks = times_of_looks(rig)
-        rig.lookout.settle(["keypad"])
-        assert looks == []
