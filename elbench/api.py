@@ -14,7 +14,7 @@ from .adapters.urls import SIMULATOR, only_ftdi_port
 from .bench import scan as scanning
 from .bench.bench import Bench
 from .bench.connection import DEFAULT_SPEED_HZ, open_adapter, simulated_board
-from .bench.sweep import run_sweep
+from .bench.runs.sweep import run_sweep
 from .benchfile.reader import example
 from .benchfile.sequence_entries import parse_repeat
 from .chips import BOARD_CHECKS
@@ -29,7 +29,7 @@ from .meters.choice import DEFAULT_TIMEOUT_S, MeterChoice
 from .registers.units import BadValueError, did_you_mean
 
 if TYPE_CHECKING:  # imported when used, which keeps the start quick
-    from .bench.soak import Played
+    from .bench.runs.soak import Played
     from .capture.importer import Imported
     from .devices.calculator import Sheet
     from .firmware.targets import Export
@@ -128,7 +128,7 @@ def play(bench: Bench, sequence: str, *, repeat: int | str | None = None) -> Pla
     After a fault or a trip, `stopped` says why, and its devices are off. One that would pass the current
     trip writes nothing, and says so in `stopped`.
     """
-    from .bench.player import Player
+    from .bench.runs.player import Player
 
     steps = bench.setup.sequence(sequence)
     try:
@@ -170,7 +170,7 @@ def curve(
 
     `Setup.with_curve` keeps it.
     """
-    from .bench.calibration import Calibration
+    from .bench.runs.calibration import Calibration
     from .light.ladder import Ladder
     from .light.laws import law_named
     from .light.tables import TablePlan

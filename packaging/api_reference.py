@@ -10,8 +10,8 @@ from typing import Any
 import elbench
 from elbench.adapters.sim import Model, SimBoard
 from elbench.bench.interlock.write_report import WriteReport
+from elbench.bench.runs.soak import Played
 from elbench.bench.scan import Found
-from elbench.bench.soak import Played
 from elbench.capture.importer import Imported
 from elbench.devices.calculator import Result, Sheet
 from elbench.devices.compare import Difference

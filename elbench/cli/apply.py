@@ -15,9 +15,9 @@ from ..devices.judge import warnings_of
 from ..devices.setup import Setup
 from ..errors import BenchError, InputError
 from .shared import completion
+from .shared.command import BenchCommand
 from .shared.options import AdapterUrl, BenchFile, BusSpeed, Force, Speed
 from .shared.output import load_and_report
-from .shared.run import Run
 from .shared.status import Status, say
 
 
@@ -63,16 +63,16 @@ def apply(
             {n: wake_plan(d) + d.chip.plan(d, None) for n, d in setup.devices.items() if n in names},
         )
         return
-    run = Run(setup, adapter, speed, force)
-    with run.connected() as bench:
+    command = BenchCommand(setup, adapter, speed, force)
+    with command.connected() as bench:
         if snapshot is not None:
-            run.warn(
+            command.warn(
                 each for each in warnings_of(setup.devices[n] for n in names) if each not in setup.warnings
             )
         if dry_run:
             _print_plans(setup.devices, bench.plans(*names))
             return
-        faulty = _apply(run, bench, names)
+        faulty = _apply(command, bench, names)
         if setup.trips.any_set:
             say("note: from now on the trips act only while the window, monitor or a run is watching")
         unguarded = bench.trips_are_blind
@@ -90,10 +90,10 @@ def _in_snapshot(setup: Setup, snapshot: str, chosen: list[str] | None) -> list[
     return chosen or held
 
 
-def _apply(run: Run, bench: Bench, names: list[str]) -> list[str]:
+def _apply(command: BenchCommand, bench: Bench, names: list[str]) -> list[str]:
     """Gives the devices that report a fault. A failure that one explains is no failure of the bus."""
     failures: dict[str, str] = {}
-    for step in (run.apply, run.settled_faults):
+    for step in (command.apply, command.settled_faults):
         try:
             step(bench, names)
         except BenchError as error:

@@ -9,6 +9,7 @@ from ..chips import BOARD_CHECKS
 from ..devices.verdicts import FINDING_HEADER, Verdict, require_ammeter, summary
 from ..errors import InputError
 from ..meters.choice import DEFAULT_TIMEOUT_S
+from .shared.command import BenchCommand
 from .shared.measuring import prepared, require_sight
 from .shared.meters import chosen_meter
 from .shared.options import (
@@ -25,7 +26,6 @@ from .shared.options import (
     Speed,
 )
 from .shared.output import load_bench, print_table
-from .shared.run import Run
 from .shared.status import Status, say
 from .sweep import run_steps
 
@@ -60,10 +60,10 @@ def board_check(
     choice = chosen_meter(meter, query, meter_command, unit or "A", meter_timeout, adapter)
     require_ammeter(unit or "")
     require_sight(setup)
-    run = Run(setup, adapter, speed, force)
+    command = BenchCommand(setup, adapter, speed, force)
     plan = partial(check.plan, highest=end, string=string)
-    with prepared(run, name, apply, plan, choice) as (bench, planned, ammeter):
-        run_steps(run, bench, planned, lambda point: None, False, ammeter)
+    with prepared(command, name, apply, plan, choice) as (bench, planned, ammeter):
+        run_steps(command, bench, planned, lambda point: None, False, ammeter)
     findings = check.judge(planned)
     print_table([FINDING_HEADER, *(finding.cells for finding in findings)])
     print("", *summary(findings), sep="\n")

@@ -20,6 +20,7 @@ from ..light.laws import law_named
 from ..meters.choice import DEFAULT_TIMEOUT_S, MeterChoice
 from ..meters.typed import TypedMeter
 from .shared import completion
+from .shared.command import BenchCommand
 from .shared.measuring import prepared, require_sight
 from .shared.meters import chosen_meter
 from .shared.options import (
@@ -37,7 +38,6 @@ from .shared.options import (
     Speed,
 )
 from .shared.output import emit, load_bench, print_json, print_table, refuse_to_overwrite
-from .shared.run import Run
 from .shared.status import say
 from .sweep import line_of_input
 
@@ -99,14 +99,14 @@ def curve(
     _check_outputs(file, setup, filed, save, csv, measured)
     if choice or ask or trim:
         require_sight(setup)
-        run = Run(setup, adapter, speed, force)
+        command = BenchCommand(setup, adapter, speed, force)
         table = _measure(
-            run,
+            command,
             name,
             plan,
             apply,
             choice,
-            _keyboard(unit or "", run.abort) if ask else None,
+            _keyboard(unit or "", command.abort) if ask else None,
             dwell_seconds(dwell),
             trim,
         )
@@ -153,7 +153,7 @@ def _check_outputs(
 
 
 def _measure(
-    run: Run,
+    command: BenchCommand,
     name: str,
     plan: "Callable[[Device], TablePlan]",
     apply: bool,
@@ -162,18 +162,20 @@ def _measure(
     dwell_s: float,
     trim: str | None,
 ) -> Curve:
-    from ..bench.calibration import Calibration, CalibrationPlan
+    from ..bench.runs.calibration import Calibration, CalibrationPlan
 
     def planned_from(device: Device) -> CalibrationPlan:
-        return CalibrationPlan(plan(device), bool(choice or typed), trim, may_light=apply or run.simulated)
+        return CalibrationPlan(
+            plan(device), bool(choice or typed), trim, may_light=apply or command.simulated
+        )
 
     def show_progress() -> None:
         if not typed and sys.stderr is not None and sys.stderr.isatty():
             say(f"reading {calibration.readings} of up to {calibration.most_readings}", end="\r")
 
-    with prepared(run, name, apply, planned_from, choice) as (bench, planned, meter):
+    with prepared(command, name, apply, planned_from, choice) as (bench, planned, meter):
         calibration = Calibration(planned.table, meter or typed, dwell_s, trim, may_light=planned.may_light)
-        return calibration.run(bench, run.abort, show_progress)
+        return calibration.run(bench, command.abort, show_progress)
 
 
 def _keyboard(unit: str, abort: Event) -> TypedMeter:

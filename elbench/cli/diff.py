@@ -8,9 +8,9 @@ import typer
 
 from ..devices.compare import other_differences, setup_differences
 from ..errors import InputError
+from .shared.command import BenchCommand
 from .shared.options import AdapterUrl, AsJson, BenchFile, BusSpeed, Force, Speed
 from .shared.output import load_to_look_at, print_json
-from .shared.run import Run
 from .shared.status import Status, say
 
 
@@ -29,7 +29,7 @@ def diff(
     if other:
         right = load_to_look_at(other)
     else:
-        with Run(left, adapter, speed, force).connected() as bench:
+        with BenchCommand(left, adapter, speed, force).connected() as bench:
             right = bench.read()
         for name in (name for name, device in left.devices.items() if not device.chip.readable):
             say(f"note: {name} cannot be read back, so it is not compared")

@@ -4,9 +4,9 @@ import typer
 
 from ..errors import BenchError
 from ..readings.fault_files import summary
+from .shared.command import BenchCommand, describe
 from .shared.options import AdapterUrl, AsJson, BenchFile, BusSpeed, Force, Speed
 from .shared.output import load_to_look_at, print_json
-from .shared.run import Run, describe
 from .shared.status import Status, say
 
 
@@ -18,7 +18,7 @@ def faults(
     force: Force = False,
 ) -> None:
     """List the chips' faults, with their meaning and remedy."""
-    with Run(load_to_look_at(file), adapter, speed, force).connected(
+    with BenchCommand(load_to_look_at(file), adapter, speed, force).connected(
         print_faults=False, exits_on_trip=False
     ) as bench:
         failure = None

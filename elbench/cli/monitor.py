@@ -18,6 +18,7 @@ from ..meters.stream import MeterStream
 from ..readings.events import Event, Kind
 from ..readings.recording import COLUMNS, RowWriter, meter_column, row
 from ..readings.side_files import usual_settings_path
+from .shared.command import BenchCommand
 from .shared.meters import chosen_meter, first_reading, tested_meter
 from .shared.options import (
     AdapterUrl,
@@ -33,7 +34,6 @@ from .shared.options import (
     Speed,
 )
 from .shared.output import load_bench, load_to_look_at, refuse_to_overwrite
-from .shared.run import Run
 from .shared.status import say
 
 
@@ -43,11 +43,15 @@ def check_seconds(seconds: float | None) -> None:
 
 
 def monitor_of(
-    run: Run, bench: Bench, samples: int | None, seconds: float | None, meter: MeterStream | None = None
+    command: BenchCommand,
+    bench: Bench,
+    samples: int | None,
+    seconds: float | None,
+    meter: MeterStream | None = None,
 ) -> Monitor:
     """It ends at a trip or a signal."""
     sampling = bench.new_monitor(samples, seconds, meter)
-    sampling.should_end = lambda: run.abort.is_set() or bool(bench.tripped)
+    sampling.should_end = lambda: command.abort.is_set() or bool(bench.tripped)
     sampling.on_dropout = lambda name, why: say(f"warning: {name} is no longer sampled: {why}")
     return sampling
 
@@ -79,24 +83,24 @@ def monitor(
     choice = chosen_meter(meter, query, meter_command, unit, meter_timeout, adapter)
     if choice is None:
         require_adc(setup.devices.values())
-    run = Run(setup, adapter, speed, force)
-    writer = run.open_rows(csv, [*COLUMNS, *([meter_column(choice.reading_unit)] if choice else [])])
-    with run.connected(leaves_lamps=True) as bench, ExitStack() as stack:
+    command = BenchCommand(setup, adapter, speed, force)
+    writer = command.open_rows(csv, [*COLUMNS, *([meter_column(choice.reading_unit)] if choice else [])])
+    with command.connected(leaves_lamps=True) as bench, ExitStack() as stack:
         if apply:
             bench.survey()
-        instrument = stack.enter_context(tested_meter(run, bench, choice))
-        run.apply_for_measuring(bench, apply, settle=False)
+        instrument = stack.enter_context(tested_meter(command, bench, choice))
+        command.apply_for_measuring(bench, apply, settle=False)
         with suppress(BenchError):  # a chip that does not answer is saved as the file has it
             bench.read()
-        stream = MeterStream(instrument, first_reading(run, bench, instrument)) if instrument else None
+        stream = MeterStream(instrument, first_reading(command, bench, instrument)) if instrument else None
         writer.start(bench.held_setup, simulated=bench.adapter.simulated)
         began = bench.time_s
         bench.fault_log.listeners.append(partial(note_fault, writer, began))
         for record in bench.fault_log.open_records:
             note_fault(writer, began, record)
-        for sample in monitor_of(run, bench, samples, seconds, stream):
+        for sample in monitor_of(command, bench, samples, seconds, stream):
             writer.write([row(sample, metered=bool(stream))])
         if apply and setup.trips.any_set:  # a short run has ended before soft start did
             bench.poller.settle(bench.sampled_devices)
-    if run.signal != signal.SIGINT:  # Ctrl-C is its usual end
-        run.end_if_signalled()
+    if command.signal != signal.SIGINT:  # Ctrl-C is its usual end
+        command.end_if_signalled()

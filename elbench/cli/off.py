@@ -12,8 +12,8 @@ from ..bench.signals import on_termination
 from ..benchfile.salvage import Salvaged, salvage
 from ..devices.setup import Setup
 from ..errors import ElbenchError
+from .shared.command import notes_on
 from .shared.options import AdapterUrl, BusSpeed, Force, Speed
-from .shared.run import notes_on
 from .shared.status import Status, say, status_of
 
 _UNPLACED = "the file does not say which chip it is, or where"

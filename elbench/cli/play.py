@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..adapters.urls import SIMULATOR
-from ..bench.supervisor import refuse_a_faulty_device
+from ..bench.runs.supervisor import refuse_a_faulty_device
 from ..benchfile.sequence_entries import parse_repeat
 from ..devices.judge import AboveTripError
 from ..errors import InputError
@@ -18,14 +18,14 @@ from ..readings.side_files import usual_settings_path
 from ..registers.units import BadValueError
 from .monitor import note_fault
 from .shared import completion
+from .shared.command import BenchCommand
 from .shared.measuring import require_sight
 from .shared.options import AdapterUrl, ApplyFirst, BenchFile, BusSpeed, Force, Speed
 from .shared.output import load_bench, refuse_to_overwrite
-from .shared.run import Run
 from .shared.status import Status, say
 
 if TYPE_CHECKING:
-    from ..bench.player import Player
+    from ..bench.runs.player import Player
 
 
 def play(
@@ -46,7 +46,7 @@ def play(
     force: Force = False,
 ) -> None:
     """Play a sequence. The lamps stay at its last step; a signal, a fault or a trip turns its devices off."""
-    from ..bench.player import Player, devices_of
+    from ..bench.runs.player import Player, devices_of
     from ..light.timeline import Timeline
 
     setup = load_bench(file)
@@ -60,24 +60,24 @@ def play(
         raise AboveTripError(why)
     refuse_to_overwrite(file, csv, csv and usual_settings_path(csv))
     require_sight(setup)
-    run = Run(setup, adapter, speed, force)
-    writer = run.open_rows(csv, [*COLUMNS, "cycle"]) if csv else None
-    with run.connected(leaves_lamps=True) as bench:
+    command = BenchCommand(setup, adapter, speed, force)
+    writer = command.open_rows(csv, [*COLUMNS, "cycle"]) if csv else None
+    with command.connected(leaves_lamps=True) as bench:
         bench.survey()
         for device in devices_of(setup, sequence):
             refuse_a_faulty_device(bench, device)
-        run.apply_for_measuring(bench, applying, settle=False)
+        command.apply_for_measuring(bench, applying, settle=False)
         player = Player(bench, name, sequence)
         if player.timeline.above_trip:
             raise AboveTripError(player.timeline.above_trip)
-        run.warn(player.timeline.warnings)
+        command.warn(player.timeline.warnings)
         player.on_step = _Progress(player).show
         if writer:
             writer.start(bench.held_setup, simulated=bench.adapter.simulated)
             bench.fault_log.listeners.append(partial(note_fault, writer, bench.time_s))
             player.on_sample = lambda sample: writer.write([[*row(sample), str(player.position[0] + 1)]])
         try:
-            result = player.play(run.abort)
+            result = player.play(command.abort)
         finally:
             if player.result.off:
                 say("\n".join(player.result.off.lines))
@@ -86,7 +86,7 @@ def play(
             say(f"Stopped: {result.stopped}")
         if result.off and result.off.failures:
             raise typer.Exit(Status.HARDWARE)
-    run.end_if_signalled()
+    command.end_if_signalled()
     if result.failures and not result.stopped:
         raise typer.Exit(Status.HARDWARE)
     if result.stopped or result.doubts:

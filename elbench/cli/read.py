@@ -3,9 +3,9 @@
 from ..benchfile.writer import dumps
 from ..devices.rules import errors
 from ..files.outputs import check_writable
+from .shared.command import BenchCommand
 from .shared.options import AdapterUrl, BenchFile, BusSpeed, Force, Output, Speed
 from .shared.output import emit, load_to_look_at
-from .shared.run import Run
 from .shared.status import say
 
 
@@ -20,7 +20,7 @@ def read(
     setup = load_to_look_at(file)
     if output:
         check_writable(output)
-    with Run(setup, adapter, speed, force).connected() as bench:
+    with BenchCommand(setup, adapter, speed, force).connected() as bench:
         held = bench.read()
     remarks = []
     for name, device in held.devices.items():

@@ -9,9 +9,9 @@ from ..errors import TripError
 from ..files.outputs import check_writable
 from ..readings.side_files import is_simulated
 from .monitor import check_seconds, monitor_of
+from .shared.command import BenchCommand
 from .shared.options import ApplyFirst, BenchFile, BusSpeed, Force, Output, Speed
 from .shared.output import emit, load_bench, load_to_look_at, refuse_to_overwrite
-from .shared.run import Run
 from .shared.status import Status, say
 
 
@@ -52,23 +52,23 @@ def report(
     check_seconds(seconds)
     if output:
         check_writable(output)
-    run = Run(page.setup, adapter, speed, force)
+    command = BenchCommand(page.setup, adapter, speed, force)
     tripped = False
     if adapter:
-        with run.connected(leaves_lamps=apply, exits_on_trip=False) as bench:
+        with command.connected(leaves_lamps=apply, exits_on_trip=False) as bench:
             try:
-                run.apply_for_measuring(bench, apply)
+                command.apply_for_measuring(bench, apply)
             except TripError:
                 if not bench.tripped:  # one that has fired is part of the report
                     raise
             bench.faults()
-            samples = list(monitor_of(run, bench, None, seconds)) if bench.sampled_devices else []
+            samples = list(monitor_of(command, bench, None, seconds)) if bench.sampled_devices else []
             page.traces |= {
                 name: history_of([s for s in samples if s.device == name]) for name in bench.sampled_devices
             }
             page.take_from(bench)
             tripped = bool(bench.tripped)
-        run.end_if_signalled()
+        command.end_if_signalled()
     emit(render_report(page), output)
     if tripped:
         raise typer.Exit(Status.FOUND)

@@ -10,9 +10,9 @@ from ..devices.values import parse_changes
 from ..errors import HaltedError, InputError
 from ..files.outputs import check_writable, write_atomically
 from .shared import completion
+from .shared.command import BenchCommand
 from .shared.options import AdapterUrl, BenchFile, BusSpeed, Force, Speed
 from .shared.output import load_bench
-from .shared.run import Run
 from .shared.status import Status, say
 
 
@@ -37,18 +37,18 @@ def set_(
     text = text_to_save(saved, file) if save else ""
     if save:
         check_writable(file)
-    run = Run(setup, adapter, speed, force)
-    with run.connected() as bench:
-        run.end_if_signalled()
+    command = BenchCommand(setup, adapter, speed, force)
+    with command.connected() as bench:
+        command.end_if_signalled()
         try:
             report = bench.set_together(values)
         finally:
             if bench.has_written:
-                run.undo_if_signalled(bench, list(values))
+                command.undo_if_signalled(bench, list(values))
         if report.left_off:
             raise HaltedError(f"{report.left_off[0]} was not turned on, because {bench.halt}")
-        run.warn(report.warnings)
-        faulty = run.settled_faults(bench, list(values)) or bench.trips_are_blind
+        command.warn(report.warnings)
+        faulty = command.settled_faults(bench, list(values)) or bench.trips_are_blind
         for name, raw in values.items():
             held = bench.held_setup.devices[name]
             say(f"{name}: {', '.join(f'{each} = {held.text(each)}' for each in parse_changes(held, raw))}")

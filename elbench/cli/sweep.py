@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from ..bench.bench import Bench
-from ..bench.sweep import Ask, run_sweep
+from ..bench.runs.sweep import Ask, run_sweep
 from ..devices.driver.chip import Device
 from ..devices.sweep_plan import DEFAULT_DWELL, DEFAULT_SAMPLES, Point, Sweep, plan_sweep
 from ..errors import InputError
@@ -21,6 +21,7 @@ from ..meters.choice import DEFAULT_TIMEOUT_S
 from ..readings import sweep_files
 from ..readings.side_files import usual_settings_path
 from .shared import completion
+from .shared.command import BenchCommand
 from .shared.measuring import prepared, require_sight
 from .shared.meters import chosen_meter
 from .shared.options import (
@@ -37,7 +38,6 @@ from .shared.options import (
     Speed,
 )
 from .shared.output import load_bench, refuse_to_overwrite
-from .shared.run import Run
 from .shared.status import Status, say
 
 
@@ -79,12 +79,12 @@ def sweep(
     header = sweep_files.header(plan(setup.device(name)), typed=ask)
     refuse_to_overwrite(file, csv, csv and usual_settings_path(csv))
     require_sight(setup)
-    run = Run(setup, adapter, speed, force)
-    writer = run.open_rows(csv, header)
-    with prepared(run, name, apply, plan, choice) as (bench, planned, instrument):
+    command = BenchCommand(setup, adapter, speed, force)
+    writer = command.open_rows(csv, header)
+    with prepared(command, name, apply, plan, choice) as (bench, planned, instrument):
         writer.start(bench.held_setup, simulated=bench.adapter.simulated)
         run_steps(
-            run,
+            command,
             bench,
             planned,
             lambda point: writer.write([sweep_files.row(planned, point, typed=ask)]),
@@ -94,7 +94,12 @@ def sweep(
 
 
 def run_steps(
-    run: Run, bench: Bench, planned: Sweep, on_point: Callable[[Point], None], ask: bool, meter: Meter | None
+    command: BenchCommand,
+    bench: Bench,
+    planned: Sweep,
+    on_point: Callable[[Point], None],
+    ask: bool,
+    meter: Meter | None,
 ) -> None:
     def step_done(point: Point) -> None:
         on_point(point)
@@ -104,7 +109,12 @@ def run_steps(
 
     shows_progress = not ask and sys.stderr is not None and sys.stderr.isatty()
     run_sweep(
-        bench, planned, step_done, run.abort, _from_keyboard(planned, run.abort) if ask else None, meter
+        bench,
+        planned,
+        step_done,
+        command.abort,
+        _from_keyboard(planned, command.abort) if ask else None,
+        meter,
     )
     if planned.stopped:
         say(f"Stopped after {len(planned.points)} of {len(planned.codes)} steps: {planned.stopped}")

@@ -8,7 +8,7 @@ from pyftdi.i2c import I2cController
 
 import elbench
 from elbench.bench.connection import simulated_board
-from elbench.bench.player import Player
+from elbench.bench.runs.player import Player
 from elbench.benchfile.reader import example
 from elbench.devices.driver.steps import Pins, Write
 from support.benches import cluster, single, with_steps

@@ -8,7 +8,7 @@ import elbench
 from elbench.bench.interlock.gate import Gate
 from elbench.bench.interlock.permits import Permit
 from elbench.bench.link import Link
-from elbench.bench.soak import Played
+from elbench.bench.runs.soak import Played
 from elbench.devices import judge
 from elbench.devices.driver.steps import Write
 from elbench.errors import InputError

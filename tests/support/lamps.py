@@ -3,7 +3,7 @@
 import random
 from concurrent.futures import Future
 
-from elbench.bench.calibration import Calibration
+from elbench.bench.runs.calibration import Calibration
 from elbench.light.ladder import Ladder
 from elbench.light.laws import law_named
 from elbench.light.tables import TablePlan

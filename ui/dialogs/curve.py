@@ -9,7 +9,7 @@ from threading import Event
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from elbench.bench.bench import Bench
-from elbench.bench.calibration import Calibration
+from elbench.bench.runs.calibration import Calibration
 from elbench.devices.curve import MOST_LEVELS, Curve
 from elbench.devices.driver.chip import Device
 from elbench.devices.setup import unused_name

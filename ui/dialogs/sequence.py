@@ -10,8 +10,8 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QCheckBox, QWidget
 
 from elbench.bench.bench import Bench
-from elbench.bench.player import Player
-from elbench.bench.soak import Played
+from elbench.bench.runs.player import Player
+from elbench.bench.runs.soak import Played
 from elbench.benchfile.sequence_entries import parse_duration, parse_step, step_text
 from elbench.devices.sequence import LampSequence, Step
 from elbench.devices.setup import unused_name

@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from elbench.bench.sweep import Ask
+from elbench.bench.runs.sweep import Ask
 from elbench.devices.sweep_plan import DEFAULT_DWELL, Sweep, plan_sweep
 from elbench.meters.choice import MeterChoice
 from elbench.readings.recording import READING_COLUMNS

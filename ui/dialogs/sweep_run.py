@@ -5,7 +5,7 @@ from threading import Event
 from PySide6.QtWidgets import QWidget
 
 from elbench.bench.bench import Bench
-from elbench.bench.sweep import Ask, run_sweep
+from elbench.bench.runs.sweep import Ask, run_sweep
 from elbench.devices.sweep_plan import Sweep
 from elbench.errors import InputError
 from elbench.meters.choice import MeterChoice

@@ -7,15 +7,15 @@ from typing import Protocol, TypeVar
 import typer
 
 from ...bench.bench import Bench
-from ...bench.supervisor import refuse_a_faulty_device
+from ...bench.runs.supervisor import refuse_a_faulty_device
 from ...devices.checks import blind_trips
 from ...devices.driver.chip import Device
 from ...devices.setup import Setup, Trips
 from ...errors import InputError
 from ...meters.base import Meter
 from ...meters.choice import MeterChoice
+from .command import BenchCommand
 from .meters import tested_meter
-from .run import Run
 from .status import Status
 
 
@@ -35,10 +35,14 @@ def require_sight(setup: Setup) -> None:
 
 @contextmanager
 def prepared(
-    run: Run, name: str, apply: bool, plan: Callable[[Device], Planned], choice: MeterChoice | None
+    command: BenchCommand,
+    name: str,
+    apply: bool,
+    plan: Callable[[Device], Planned],
+    choice: MeterChoice | None,
 ) -> Iterator[tuple[Bench, Planned, Meter | None]]:
     """Connect, judge the plan for the device, test the meter, and only then apply the file."""
-    with run.connected(leaves_lamps=True) as bench:
+    with command.connected(leaves_lamps=True) as bench:
         applying = apply or bench.adapter.simulated
         bench.survey()
         if bench.tripped:
@@ -46,12 +50,12 @@ def prepared(
         start = _starting_state(bench, name, applying)
         refuse_a_faulty_device(bench, name)
         planned = plan(start)
-        run.warn(planned.judge(start, bench.setup.trips))
+        command.warn(planned.judge(start, bench.setup.trips))
         if not start.outputs_on:
             advice = "" if applying else ". --apply gives it the file's settings first"
-            run.warn([f"{name} has no output on{advice}"])
-        with tested_meter(run, bench, choice) as meter:
-            run.apply_for_measuring(bench, apply)
+            command.warn([f"{name} has no output on{advice}"])
+        with tested_meter(command, bench, choice) as meter:
+            command.apply_for_measuring(bench, apply)
             if bench.tripped:
                 raise typer.Exit(Status.FOUND)
             yield bench, planned, meter

@@ -9,7 +9,7 @@ from ...bench.bench import Bench
 from ...errors import InputError
 from ...meters.base import Meter
 from ...meters.choice import MeterChoice
-from .run import Run
+from .command import BenchCommand
 
 _LOOK_SECONDS = 0.02
 
@@ -33,21 +33,21 @@ def chosen_meter(
 
 
 @contextmanager
-def tested_meter(run: Run, bench: Bench, choice: MeterChoice | None) -> Iterator[Meter | None]:
+def tested_meter(command: BenchCommand, bench: Bench, choice: MeterChoice | None) -> Iterator[Meter | None]:
     """One that has given a reading, so that nothing is lit for a meter that does not work."""
     if choice is None:
         yield None
         return
     with choice.open(bench.adapter) as meter:
-        first_reading(run, bench, meter)
+        first_reading(command, bench, meter)
         yield meter
 
 
-def first_reading(run: Run, bench: Bench, meter: Meter) -> float:
+def first_reading(command: BenchCommand, bench: Bench, meter: Meter) -> float:
     reading = meter.request()
     while not reading.done():
         wait([reading], _LOOK_SECONDS)
-        run.end_if_signalled()
+        command.end_if_signalled()
         if bench.setup.trips.any_set:  # the lamps may be lit already
-            bench.poller.wait(0, run.end_if_signalled)
+            bench.poller.wait(0, command.end_if_signalled)
     return reading.result()

@@ -7,17 +7,17 @@ from unittest import mock
 
 from elbench.adapters.sim import Model, SimBoard
 from elbench.bench.bench import Bench
-from elbench.bench.calibration import Calibration
 from elbench.bench.device_state import OffOutcome
 from elbench.bench.fault_log import FaultLog
 from elbench.bench.link import Link
-from elbench.bench.player import Player
 from elbench.bench.runner import Runner
-from elbench.bench.supervisor import Supervisor
+from elbench.bench.runs.calibration import Calibration
+from elbench.bench.runs.player import Player
+from elbench.bench.runs.supervisor import Supervisor
 from elbench.chips.hv856.model import Hv856Model
 from elbench.chips.max8831.model import Max8831Model
 from elbench.chips.max25014.model import Max25014Model
-from elbench.cli.shared.run import Run
+from elbench.cli.shared.command import BenchCommand
 from elbench.devices.driver.register_model import RegisterModel
 from elbench.errors import BenchError, InputError
 from elbench.ui.connection.jobs import JobQueue
@@ -273,10 +273,10 @@ class Hooks(Referee):
                 self.foul(7, falsehood)
             return played
 
-        @self._around(Run, "connected")
+        @self._around(BenchCommand, "connected")
         @contextmanager
-        def connected(real, run, **options):
-            with real(run, **options) as bench, self._asking(bench, self._command):
+        def connected(real, command, **options):
+            with real(command, **options) as bench, self._asking(bench, self._command):
                 yield bench
 
     def _watch_halts(self):

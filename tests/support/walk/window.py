@@ -6,9 +6,9 @@ from threading import Event
 from hypothesis import strategies as st
 from hypothesis.stateful import rule
 
-from elbench.bench.calibration import Calibration
-from elbench.bench.player import Player
-from elbench.bench.sweep import run_sweep
+from elbench.bench.runs.calibration import Calibration
+from elbench.bench.runs.player import Player
+from elbench.bench.runs.sweep import run_sweep
 from elbench.devices.sweep_plan import plan_sweep
 from elbench.devices.values import parse_changes
 from elbench.errors import InputError, TripError

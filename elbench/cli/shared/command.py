@@ -37,7 +37,7 @@ def describe(record: FaultRecord) -> str:
     )
 
 
-class Run:
+class BenchCommand:
     """One command on one bench. A signal only sets a flag: an exception could cut a batch in two."""
 
     def __init__(self, setup: Setup, adapter: str | None, speed: Speed, force: bool) -> None:

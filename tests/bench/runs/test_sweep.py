@@ -5,7 +5,7 @@ from threading import Event
 
 import pytest
 
-from elbench.bench.sweep import run_sweep
+from elbench.bench.runs.sweep import run_sweep
 from elbench.chips.max25014.board_check import BOARD_CHECK
 from elbench.devices.driver.sampling import Sample
 from elbench.devices.sweep_plan import Point, plan_sweep

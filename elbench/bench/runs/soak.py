@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from ..devices.fault_record import FaultRecord
-from .interlock.off_report import OffReport
+from ...devices.fault_record import FaultRecord
+from ..interlock.off_report import OffReport
 
 #: A chip that was not looked at for this long was not watched. Looks are a quarter of a second apart.
 GAP_SECONDS = 1.0

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from contextlib import suppress
 from threading import Event
 
-from ..devices.driver.lamps import Dimmer
-from ..devices.sweep_plan import Point, Sweep, mean_of
-from ..errors import TripError
-from ..meters.base import Meter
-from ..registers.units import BadValueError
-from .bench import Bench
+from ...devices.driver.lamps import Dimmer
+from ...devices.sweep_plan import Point, Sweep, mean_of
+from ...errors import TripError
+from ...meters.base import Meter
+from ...registers.units import BadValueError
+from ..bench import Bench
 from .supervisor import Supervisor, refuse_a_faulty_device
 
 _ASK_SECONDS = 0.1

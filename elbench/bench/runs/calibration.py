@@ -7,19 +7,19 @@ from threading import Event
 
 import numpy as np
 
-from ..devices.curve import Curve
-from ..devices.driver.chip import Device
-from ..devices.judge import judge_steps, warnings_of
-from ..devices.setup import Trips
-from ..devices.sweep_plan import mean_of
-from ..errors import InputError, MeterError
-from ..light.ladder import Ladder, nearest
-from ..light.laws import light_at, lightness
-from ..light.response import Response, UnusableReadingsError, fit
-from ..light.tables import TablePlan
-from ..meters.base import Meter
-from ..registers.table import Codes
-from .bench import Bench
+from ...devices.curve import Curve
+from ...devices.driver.chip import Device
+from ...devices.judge import judge_steps, warnings_of
+from ...devices.setup import Trips
+from ...devices.sweep_plan import mean_of
+from ...errors import InputError, MeterError
+from ...light.ladder import Ladder, nearest
+from ...light.laws import light_at, lightness
+from ...light.response import Response, UnusableReadingsError, fit
+from ...light.tables import TablePlan
+from ...meters.base import Meter
+from ...registers.table import Codes
+from ..bench import Bench
 from .supervisor import StoppedError, Supervisor, refuse_a_faulty_device
 
 TRIMS = ("adc", "meter")

@@ -5,7 +5,7 @@ from threading import Event
 
 import pytest
 
-from elbench.bench.calibration import Calibration
+from elbench.bench.runs.calibration import Calibration
 from elbench.errors import InputError, MeterError, PreemptedError
 from elbench.light.ladder import Ladder
 from elbench.light.laws import law_named

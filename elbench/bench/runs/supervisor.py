@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from threading import Event
 
-from ..devices.checks import blind_trips
-from ..devices.driver.sampling import Sample
-from ..errors import BenchError, ElbenchError, InputError, OverruledError, PreemptedError, TripError
-from ..meters.base import Meter
-from ..registers.table import Codes
-from .bench import Bench
-from .interlock.permits import Halt
-from .interlock.trips import BLIND
+from ...devices.checks import blind_trips
+from ...devices.driver.sampling import Sample
+from ...errors import BenchError, ElbenchError, InputError, OverruledError, PreemptedError, TripError
+from ...meters.base import Meter
+from ...registers.table import Codes
+from ..bench import Bench
+from ..interlock.permits import Halt
+from ..interlock.trips import BLIND
 
 _METER_LOOK_SECONDS = 0.02
 

@@ -7,7 +7,7 @@ from threading import Event
 import pytest
 
 import elbench
-from elbench.bench.player import Player
+from elbench.bench.runs.player import Player
 from elbench.benchfile.reader import load, loads
 from elbench.benchfile.sequence_entries import parse_step, step_text
 from elbench.benchfile.writer import dumps

@@ -4,16 +4,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from threading import Event
 
-from ..devices.driver.sampling import Sample
-from ..devices.judge import AboveTripError
-from ..devices.sequence import LampSequence
-from ..devices.setup import Setup
-from ..errors import InputError, OverruledError
-from ..light.timeline import State, Timeline
-from .bench import Bench
+from ...devices.driver.sampling import Sample
+from ...devices.judge import AboveTripError
+from ...devices.sequence import LampSequence
+from ...devices.setup import Setup
+from ...errors import InputError, OverruledError
+from ...light.timeline import State, Timeline
+from ..bench import Bench
+from ..interlock.poller import Pace
+from ..interlock.trips import BLIND
 from .drift import Drift
-from .interlock.poller import Pace
-from .interlock.trips import BLIND
 from .soak import GAP_SECONDS, Coverage, Played
 from .supervisor import StoppedError, Supervisor, refuse_a_faulty_device
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..devices.driver.chip import Device
-from ..devices.driver.sampling import Sample
-from .settling import Settling
+from ...devices.driver.chip import Device
+from ...devices.driver.sampling import Sample
+from ..settling import Settling
 
 _CONDUCTING_MA = 10
 

@@ -1,0 +1,1 @@
+"""The runs: sweeps, board checks, calibrations and sequences. Each has one request, whoever asks for it."""
