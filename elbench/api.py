@@ -14,15 +14,15 @@ from .adapters.urls import SIMULATOR, only_ftdi_port
 from .bench import scan as scanning
 from .bench.bench import Bench
 from .bench.connection import DEFAULT_SPEED_HZ, open_adapter, simulated_board
-from .bench.runs.sweep import run_sweep
+from .bench.runs.board_check import BoardCheckRequest, findings_of
+from .bench.runs.sweep import SweepRequest
 from .benchfile.reader import example
 from .benchfile.sequence_entries import parse_repeat
-from .chips import BOARD_CHECKS
 from .devices.compare import Difference, setup_differences
 from .devices.curve import Curve
 from .devices.setup import Setup
-from .devices.sweep_plan import DEFAULT_DWELL, Sweep, dwell_seconds, plan_sweep
-from .devices.verdicts import Finding, require_ammeter
+from .devices.sweep_plan import DEFAULT_DWELL, Sweep
+from .devices.verdicts import Finding
 from .errors import InputError, PreemptedError
 from .meters.base import Meter
 from .meters.choice import DEFAULT_TIMEOUT_S, MeterChoice
@@ -116,10 +116,9 @@ def sweep(
 
     One that would pass the current trip writes nothing, and says so in `stopped`.
     """
+    request = SweepRequest(device, setting, start, end, step, dwell)
     with bench.asking():
-        planned = plan_sweep(bench.read(device).devices[device], setting, start, end, step, dwell)
-        run_sweep(bench, planned, meter=meter)
-    return planned
+        return request.prepare(bench, meter).run()
 
 
 def play(bench: Bench, sequence: str, *, repeat: int | str | None = None) -> Played:
@@ -128,15 +127,16 @@ def play(bench: Bench, sequence: str, *, repeat: int | str | None = None) -> Pla
     After a fault or a trip, `stopped` says why, and its devices are off. One that would pass the current
     trip writes nothing, and says so in `stopped`.
     """
-    from .bench.runs.player import Player
+    from .bench.runs.player import PlayRequest
 
     steps = bench.setup.sequence(sequence)
-    try:
-        steps = steps if repeat is None else replace(steps, repeat=parse_repeat(repeat))
-    except BadValueError as error:
-        raise InputError(f"repeat = {repeat!r} {error}") from None
+    if repeat is not None:
+        try:
+            steps = replace(steps, repeat=parse_repeat(repeat))
+        except BadValueError as error:
+            raise InputError(f"repeat = {repeat!r} {error}") from None
     with bench.asking():
-        return Player(bench, sequence, steps).play()
+        return PlayRequest(sequence, steps).prepare(bench).run()
 
 
 def meter(
@@ -170,38 +170,30 @@ def curve(
 
     `Setup.with_curve` keeps it.
     """
-    from .bench.runs.calibration import Calibration
-    from .light.ladder import Ladder
-    from .light.laws import law_named
-    from .light.tables import TablePlan
+    from .bench.runs.calibration import CalibrationRequest
     from .readings.curve_files import table_from_sweep
 
     filed = (source.setup if isinstance(source, Bench) else source).device(device)
     names = settings.split(",") if isinstance(settings, str) else settings
+    request = CalibrationRequest(filed, names, law, levels, lowest, top, dwell, trim, meter is not None)
     if not (meter or trim):
-        plan = TablePlan(Ladder.of(filed, names, top), law_named(law), levels, lowest)
+        plan = request.table_plan(filed)
         return table_from_sweep(plan, Path(measured)) if measured else plan.table()
     if measured or not isinstance(source, Bench):
         raise InputError("a meter or a trim needs a connected bench, and no sweep's file")
     with source.asking():
-        ladder = Ladder.of(source.read(device).devices[device], names, top, filed)
-        plan = TablePlan(ladder, law_named(law), levels, lowest)
-        return Calibration(plan, meter, dwell_seconds(dwell), trim).run(source)
+        return request.prepare(source, meter).run()
 
 
 def board_check(
     bench: Bench, device: str, *, to: object = None, meter: Meter | None = None, string: int | None = None
 ) -> list[Finding]:
     """Judge a MAX25014's currents against its datasheet. `meter` is an ammeter in that `string`."""
-    held = bench.read(device).devices[device]
-    if held.chip not in BOARD_CHECKS:
-        raise InputError(f"there is no board check for {device}: it needs an ADC")
-    require_ammeter(meter.unit if meter else "")
-    planned = BOARD_CHECKS[held.chip].plan(held, to, string)
-    run_sweep(bench, planned, meter=meter)
-    if planned.stopped:
-        raise PreemptedError(f"the board check stopped: {planned.stopped}")
-    return BOARD_CHECKS[held.chip].judge(planned)
+    with bench.asking():
+        swept = BoardCheckRequest(device, to, string).prepare(bench, meter).run()
+    if swept.stopped:
+        raise PreemptedError(f"the board check stopped: {swept.stopped}")
+    return findings_of(swept)
 
 
 def design(calculator: str, **inputs: object) -> Sheet:

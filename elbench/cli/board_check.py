@@ -1,11 +1,13 @@
 """board-check: a MAX25014's currents against its datasheet."""
 
-from functools import partial
 from typing import Annotated
 
 import typer
 
+from ..bench.runs.board_check import BoardCheckRequest, findings_of
 from ..chips import BOARD_CHECKS
+from ..devices.driver.chip import Device
+from ..devices.setup import Setup
 from ..devices.verdicts import FINDING_HEADER, Verdict, require_ammeter, summary
 from ..errors import InputError
 from ..meters.choice import DEFAULT_TIMEOUT_S
@@ -51,22 +53,25 @@ def board_check(
 ) -> None:
     """Check current accuracy and string matching against the datasheet."""
     setup = load_bench(file)
-    candidates = [setup.device(device)] if device else setup.devices.values()
-    name, check = next(
-        ((d.name, BOARD_CHECKS[d.chip]) for d in candidates if d.chip in BOARD_CHECKS), ("", None)
-    )
-    if check is None:
-        raise InputError(f"there is no board check for {device or 'any chip of this bench'}: it needs an ADC")
+    checked = _device_to_check(setup, device)
     choice = chosen_meter(meter, query, meter_command, unit or "A", meter_timeout, adapter)
     require_ammeter(unit or "")
     require_sight(setup)
     command = BenchCommand(setup, adapter, speed, force)
-    plan = partial(check.plan, highest=end, string=string)
-    with prepared(command, name, apply, plan, choice) as (bench, planned, ammeter):
-        run_steps(command, bench, planned, lambda point: None, False, ammeter)
-    findings = check.judge(planned)
+    request = BoardCheckRequest(checked.name, end, string)
+    with prepared(command, request, checked.name, apply=apply, meter=choice) as (_, run):
+        run_steps(run, command.abort)
+    findings = findings_of(run.sweep)
     print_table([FINDING_HEADER, *(finding.cells for finding in findings)])
     print("", *summary(findings), sep="\n")
-    say(check.method)
+    say(BOARD_CHECKS[checked.chip].method)
     if any(finding.verdict is Verdict.FAIL for finding in findings):
         raise typer.Exit(Status.FOUND)
+
+
+def _device_to_check(setup: Setup, name: str | None) -> Device:
+    candidates = [setup.device(name)] if name else setup.devices.values()
+    for device in candidates:
+        if device.chip in BOARD_CHECKS:
+            return device
+    raise InputError(f"there is no board check for {name or 'any chip of this bench'}: it needs an ADC")

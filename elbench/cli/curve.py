@@ -1,7 +1,5 @@
 """curve: a dimming table, from level to register codes."""
 
-import sys
-from collections.abc import Callable
 from pathlib import Path
 from threading import Event, Thread
 from typing import TYPE_CHECKING, Annotated
@@ -11,12 +9,10 @@ import typer
 from ..benchfile.writer import save as save_bench
 from ..benchfile.writer import text_to_save
 from ..devices.curve import Curve
-from ..devices.driver.chip import Device
 from ..devices.setup import Setup
-from ..devices.sweep_plan import DEFAULT_DWELL, dwell_seconds
+from ..devices.sweep_plan import DEFAULT_DWELL
 from ..errors import InputError
 from ..files.outputs import check_writable
-from ..light.laws import law_named
 from ..meters.choice import DEFAULT_TIMEOUT_S, MeterChoice
 from ..meters.typed import TypedMeter
 from .shared import completion
@@ -38,10 +34,11 @@ from .shared.options import (
     Speed,
 )
 from .shared.output import emit, load_bench, print_json, print_table, refuse_to_overwrite
-from .shared.status import say
+from .shared.status import say, stderr_is_a_terminal
 from .sweep import line_of_input
 
 if TYPE_CHECKING:  # numpy is imported only when a table is made
+    from ..bench.runs.calibration import CalibrationRequest
     from ..light.tables import TablePlan
 
 
@@ -81,39 +78,49 @@ def curve(
     force: Force = False,
 ) -> None:
     """Make a dimming table. With no measurement it needs no hardware, and is not calibrated."""
-    from ..light.ladder import Ladder
-    from ..light.tables import TablePlan
-    from ..readings.curve_files import curve_csv, curve_json, curve_rows, table_from_sweep
+    from ..bench.runs.calibration import CalibrationRequest
+    from ..readings.curve_files import table_from_sweep
 
-    setup, choice = load_bench(file), chosen_meter(meter, query, meter_command, unit, meter_timeout, adapter)
+    setup = load_bench(file)
+    choice = chosen_meter(meter, query, meter_command, unit, meter_timeout, adapter)
     name, settings = _split(setup, target)
-
-    def plan(device: Device) -> TablePlan:
-        return TablePlan(Ladder.of(device, settings, top, setup.device(name)), law_named(law), levels, lowest)
-
-    filed = plan(setup.device(name))
-    if sum(map(bool, (measured, choice, ask))) > 1 or (measured and trim):
+    command = BenchCommand(setup, adapter, speed, force)
+    request = CalibrationRequest(
+        setup.device(name),
+        settings,
+        law,
+        levels,
+        lowest,
+        top,
+        dwell,
+        trim,
+        metered=bool(choice or ask),
+        may_light=apply or command.simulated,
+    )
+    as_filed = request.table_plan(request.filed)
+    sources = [source for source in (measured, choice, ask) if source]
+    if len(sources) > 1 or (measured and trim):
         raise InputError(
             "choose one source of readings: --measured, a meter or --ask. --trim needs the chips"
         )
-    _check_outputs(file, setup, filed, save, csv, measured)
-    if choice or ask or trim:
+    _check_outputs(file, setup, as_filed, save, csv, measured)
+    if request.metered or trim:
         require_sight(setup)
-        command = BenchCommand(setup, adapter, speed, force)
-        table = _measure(
-            command,
-            name,
-            plan,
-            apply,
-            choice,
-            _keyboard(unit or "", command.abort) if ask else None,
-            dwell_seconds(dwell),
-            trim,
-        )
+        table = _measure(command, request, _keyboard(unit or "", command.abort) if ask else choice, apply)
     else:
-        table = table_from_sweep(filed, measured) if measured else filed.table()
+        table = table_from_sweep(as_filed, measured) if measured else as_filed.table()
         if apply:
             say("note: nothing is measured, so --apply does nothing")
+    _show(table, csv, as_json)
+    if save is not None:
+        # Read again: a calibration takes minutes, in which the file may have been edited.
+        save_bench(load_bench(file).with_curve(save, table), file)
+        say(f"{'Replaced' if save in setup.curves else 'Saved as'} curves.{save} in {file}")
+
+
+def _show(table: Curve, csv: Path | None, as_json: bool) -> None:
+    from ..readings.curve_files import curve_csv, curve_json, curve_rows
+
     for note in table.notes:
         say(f"{note}.")
     if as_json:
@@ -122,14 +129,10 @@ def curve(
         print_table(curve_rows(table))
     if csv:
         emit(curve_csv(table), csv)
-    if save is not None:
-        # Read again: a calibration takes minutes, in which the file may have been edited.
-        save_bench(load_bench(file).with_curve(save, table), file)
-        say(f"{'Replaced' if save in setup.curves else 'Saved as'} curves.{save} in {file}")
 
 
 def _split(setup: Setup, target: str) -> tuple[str, list[str]]:
-    """Later settings may repeat the device's name."""
+    """Split DEVICE.SETTING,SETTING into the device and its settings, which may each repeat its name."""
     name = max(
         (each for each in setup.devices if target.startswith(f"{each}.")),
         key=len,
@@ -153,33 +156,18 @@ def _check_outputs(
 
 
 def _measure(
-    command: BenchCommand,
-    name: str,
-    plan: "Callable[[Device], TablePlan]",
-    apply: bool,
-    choice: MeterChoice | None,
-    typed: TypedMeter | None,
-    dwell_s: float,
-    trim: str | None,
+    command: BenchCommand, request: "CalibrationRequest", meter: MeterChoice | TypedMeter | None, apply: bool
 ) -> Curve:
-    from ..bench.runs.calibration import Calibration, CalibrationPlan
-
-    def planned_from(device: Device) -> CalibrationPlan:
-        return CalibrationPlan(
-            plan(device), bool(choice or typed), trim, may_light=apply or command.simulated
-        )
-
     def show_progress() -> None:
-        if not typed and sys.stderr is not None and sys.stderr.isatty():
+        if not isinstance(meter, TypedMeter) and stderr_is_a_terminal():
             say(f"reading {calibration.readings} of up to {calibration.most_readings}", end="\r")
 
-    with prepared(command, name, apply, planned_from, choice) as (bench, planned, meter):
-        calibration = Calibration(planned.table, meter or typed, dwell_s, trim, may_light=planned.may_light)
-        return calibration.run(bench, command.abort, show_progress)
+    with prepared(command, request, request.filed.name, apply=apply, meter=meter) as (_, calibration):
+        return calibration.run(command.abort, show_progress)
 
 
 def _keyboard(unit: str, abort: Event) -> TypedMeter:
-    """Lines are read in a thread, so that the bench is watched while the user types."""
+    """Return a meter that reads stdin in a thread, so that the bench is watched while the user types."""
 
     def listen() -> None:
         while line := line_of_input():

@@ -11,12 +11,9 @@ from typing import Annotated
 
 import typer
 
-from ..bench.bench import Bench
-from ..bench.runs.sweep import Ask, run_sweep
-from ..devices.driver.chip import Device
-from ..devices.sweep_plan import DEFAULT_DWELL, DEFAULT_SAMPLES, Point, Sweep, plan_sweep
+from ..bench.runs.sweep import Ask, SweepRequest, SweepRun
+from ..devices.sweep_plan import DEFAULT_DWELL, DEFAULT_SAMPLES, Point
 from ..errors import InputError
-from ..meters.base import Meter
 from ..meters.choice import DEFAULT_TIMEOUT_S
 from ..readings import sweep_files
 from ..readings.side_files import usual_settings_path
@@ -38,7 +35,7 @@ from .shared.options import (
     Speed,
 )
 from .shared.output import load_bench, refuse_to_overwrite
-from .shared.status import Status, say
+from .shared.status import Status, say, stderr_is_a_terminal
 
 
 def sweep(
@@ -64,65 +61,57 @@ def sweep(
     force: Force = False,
 ) -> None:
     """Step a setting through a range, write a row a step, and put the setting back."""
-    setup, (name, _, setting) = load_bench(file), target.rpartition(".")
+    setup = load_bench(file)
+    name, _, setting = target.rpartition(".")
     if not name:
         raise InputError(f"write {target} as DEVICE.SETTING, such as backlight.iset")
-
     choice = chosen_meter(meter, query, meter_command, unit, meter_timeout, adapter)
     if choice and ask:
         raise InputError("the readings are either typed (--ask) or the meter's")
-
-    def plan(device: Device) -> Sweep:
-        planned = plan_sweep(device, setting, start, end, step, dwell, samples)
-        return replace(planned, meter_unit=choice.reading_unit if choice else None)
-
-    header = sweep_files.header(plan(setup.device(name)), typed=ask)
+    request = SweepRequest(name, setting, start, end, step, dwell, samples)
+    as_filed = request.plan(setup.device(name))
+    as_filed.meter_unit = choice.reading_unit if choice else None
     refuse_to_overwrite(file, csv, csv and usual_settings_path(csv))
     require_sight(setup)
     command = BenchCommand(setup, adapter, speed, force)
-    writer = command.open_rows(csv, header)
-    with prepared(command, name, apply, plan, choice) as (bench, planned, instrument):
+    if ask:
+        request = replace(request, ask=_from_keyboard(as_filed.setting, command.abort))
+    writer = command.open_rows(csv, sweep_files.header(as_filed, typed=ask))
+    with prepared(command, request, name, apply=apply, meter=choice) as (bench, run):
+
+        def write_row(point: Point) -> None:
+            writer.write([sweep_files.row(run.sweep, point, typed=ask)])
+
         writer.start(bench.held_setup, simulated=bench.adapter.simulated)
-        run_steps(
-            command,
-            bench,
-            planned,
-            lambda point: writer.write([sweep_files.row(planned, point, typed=ask)]),
-            ask,
-            instrument,
-        )
+        run_steps(run, command.abort, write_row, show_progress=not ask)
 
 
 def run_steps(
-    command: BenchCommand,
-    bench: Bench,
-    planned: Sweep,
-    on_point: Callable[[Point], None],
-    ask: bool,
-    meter: Meter | None,
+    run: SweepRun,
+    abort: Event,
+    on_point: Callable[[Point], None] = lambda point: None,
+    *,
+    show_progress: bool = True,
 ) -> None:
-    def step_done(point: Point) -> None:
-        on_point(point)
-        if shows_progress:
-            done, total = len(planned.points), len(planned.codes)
+    """Carry out a sweep or a board check, and end the command with status 1 if it is stopped."""
+    planned = run.sweep
+    total = len(planned.codes)
+    show_progress = show_progress and stderr_is_a_terminal()
+
+    def step_done() -> None:
+        on_point(planned.points[-1])
+        if show_progress:
+            done = len(planned.points)
             say(f"step {done} of {total}", end="\n" if done == total else "\r")
 
-    shows_progress = not ask and sys.stderr is not None and sys.stderr.isatty()
-    run_sweep(
-        bench,
-        planned,
-        step_done,
-        command.abort,
-        _from_keyboard(planned, command.abort) if ask else None,
-        meter,
-    )
+    run.run(abort, step_done)
     if planned.stopped:
-        say(f"Stopped after {len(planned.points)} of {len(planned.codes)} steps: {planned.stopped}")
+        say(f"Stopped after {len(planned.points)} of {total} steps: {planned.stopped}")
         raise typer.Exit(Status.FOUND)
 
 
-def _from_keyboard(planned: Sweep, abort: Event) -> Ask:
-    """Lines are read in a thread, so that the bench is watched while the user types."""
+def _from_keyboard(setting: str, abort: Event) -> Ask:
+    """Return an `Ask` that reads stdin in a thread, so that the bench is watched while the user types."""
     lines: queue.SimpleQueue[str] = queue.SimpleQueue()
     asked = False
 
@@ -130,11 +119,12 @@ def _from_keyboard(planned: Sweep, abort: Event) -> Ask:
         nonlocal asked
         if not asked:
             asked = True
-            say(f"{planned.setting} = {value}. Type the reading:")
+            say(f"{setting} = {value}. Type the reading:")
             Thread(target=lambda: lines.put(line_of_input()), daemon=True).start()
         if lines.empty():
             return None
-        if not (line := lines.get()):  # the end of the input
+        line = lines.get()
+        if not line:  # the end of the input
             abort.set()
             return None
         asked = False
@@ -144,8 +134,10 @@ def _from_keyboard(planned: Sweep, abort: Event) -> Ask:
 
 
 def line_of_input() -> str:
-    """Past Python's buffer, whose lock a waiting thread would hold when the program ends."""
+    """Read a line past Python's buffer, whose lock a waiting thread would hold when the program ends."""
     with suppress(OSError, ValueError):  # a terminal that has hung up
         raw = getattr(getattr(sys.stdin, "buffer", None), "raw", None)
-        return raw.readline().decode(sys.stdin.encoding, "replace") if raw else sys.stdin.readline()
+        if raw is None:
+            return sys.stdin.readline()
+        return str(raw.readline().decode(sys.stdin.encoding, "replace"))
     return ""

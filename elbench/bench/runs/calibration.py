@@ -1,224 +1,244 @@
 """Measures a lamp with a meter, makes its table, checks that, and puts the settings back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 
 from ...devices.curve import Curve
 from ...devices.driver.chip import Device
 from ...devices.judge import judge_steps, warnings_of
-from ...devices.setup import Trips
-from ...devices.sweep_plan import mean_of
+from ...devices.setup import Setup, Trips
+from ...devices.sweep_plan import DEFAULT_DWELL, dwell_seconds, mean_of
 from ...errors import InputError, MeterError
 from ...light.ladder import Ladder, nearest
-from ...light.laws import light_at, lightness
+from ...light.laws import law_named, light_at, lightness
 from ...light.response import Response, UnusableReadingsError, fit
 from ...light.tables import TablePlan
 from ...meters.base import Meter
 from ...registers.table import Codes
 from ..bench import Bench
 from .supervisor import StoppedError, Supervisor, refuse_a_faulty_device
+from .trims import average_currents, check_trim, trims_for
 
-TRIMS = ("adc", "meter")
-#: Readings: in the dark, at the top, of the first pass, of the second, and of the check.
-_BUDGETS = {False: (6, 2, 12, 33, 8), True: (1, 1, 4, 5, 2)}
+
+class _Budget(NamedTuple):
+    """How many readings each part of a calibration takes."""
+
+    dark: int
+    top: int
+    first_pass: int
+    second_pass: int
+    check: int
+
+
+_BY_INSTRUMENT = _Budget(dark=6, top=2, first_pass=12, second_pass=33, check=8)
+_BY_HAND = _Budget(dark=1, top=1, first_pass=4, second_pass=5, check=2)
 # The rules are bounds, so on a longer ladder this many rungs stand for all.
 _RUNGS_JUDGED = 64
-_MOST_TRIM = 0.5
+_TRIM_SAMPLES = 32
 _NOTICED_L_STAR = 1.0
 
 
 @dataclass(frozen=True)
-class CalibrationPlan:
-    """What a calibration will write, as far as that is known without its meter. Raises InputError."""
+class CalibrationRequest:
+    """A dimming table as the user asks for it. Values are given as in a bench file."""
 
-    table: TablePlan
-    metered: bool
+    #: The device as the bench file has it, whose values are the table's top unless `top` is given.
+    filed: Device
+    settings: Sequence[str]
+    law: str = "cie"
+    levels: int = 256
+    lowest: object = None
+    top: object = None
+    dwell: object = DEFAULT_DWELL
+    #: "adc" or "meter", to match the strings to each other first.
     trim: str | None = None
+    #: Whether the run gets a meter. Without one it only trims.
+    metered: bool = True
     #: The user has asked for the lamps to be lit, so one that is dark at the start may be measured.
     may_light: bool = False
 
-    def __post_init__(self) -> None:
-        ladder, trim = self.table.ladder, self.trim
-        name = ladder.device.name
-        if trim not in (None, *TRIMS):
-            raise InputError(f"trims come from the adc or the meter, and not from {trim!r}")
-        if trim and (len(ladder.tops) < 2 or ladder.device.chip.tied(ladder.device)):
-            raise InputError("a trim matches strings to each other: name a setting for each, as in ton1,ton2")
-        if trim == "adc" and not ladder.device.chip.adc:
-            raise InputError(f"{name} has no ADC: trim from the meter")
-        if trim == "meter" and not self.metered:
-            raise InputError("a trim from the meter needs a meter")
-        if self.metered and (why := next((d.unsteady for d in ladder.dimmers.values() if d.unsteady), "")):
-            raise InputError(f"{name}: a meter needs a steady light, and {why}")
+    def table_plan(self, start: Device) -> TablePlan:
+        """Work out the levels from those settings. A table that is only calculated needs no more."""
+        ladder = Ladder.of(start, self.settings, self.top, self.filed)
+        return TablePlan(ladder, law_named(self.law), self.levels, self.lowest)
 
-    def judge(self, start: Device, trips: Trips) -> list[str]:
-        """Judge the whole run from those settings, and give the warnings. Raises InputError or TripError."""
-        ladder = self.table.ladder
-        lit = (start.changed(ladder.tops) if self.may_light else start).outputs_on
-        if dark := [lamp for lamp in ladder.lamps if lamp not in lit]:
-            raise InputError(
-                f"{start.name}: {dark[0]} is off, so it cannot be measured. Turn it on first, "
-                "or use --apply with a file that does"
-            )
-        rungs = [ladder.top, *range(0, ladder.top, ladder.top // _RUNGS_JUDGED + 1)]
-        judge_steps(start, map(ladder.codes, rungs), trips)
-        return warnings_of([start.changed(ladder.codes(ladder.top))])
+    def judge(self, start: Setup) -> list[str]:
+        device = start.device(self.filed.name)
+        return _judge(self._measurable_plan(device).ladder, device, start.trips, may_light=self.may_light)
+
+    def prepare(self, bench: Bench, meter: Meter | None = None) -> "Calibration":
+        name = self.filed.name
+        return Calibration(bench, self, self._measurable_plan(bench.read(name).device(name)), meter)
+
+    def _measurable_plan(self, start: Device) -> TablePlan:
+        plan = self.table_plan(start)
+        dwell_seconds(self.dwell)  # a bad one is refused before anything is lit
+        if self.trim is not None:
+            check_trim(plan.ladder, self.trim, metered=self.metered)
+        for dimmer in plan.ladder.dimmers.values():
+            if self.metered and dimmer.unsteady:
+                raise InputError(f"{start.name}: a meter needs a steady light, and {dimmer.unsteady}")
+        return plan
+
+
+def _judge(ladder: Ladder, start: Device, trips: Trips, *, may_light: bool) -> list[str]:
+    """Judge the ladder's rungs from those settings, and return the warnings."""
+    lit = start.changed(ladder.tops).outputs_on if may_light else start.outputs_on
+    if dark := [lamp for lamp in ladder.lamps if lamp not in lit]:
+        raise InputError(
+            f"{start.name}: {dark[0]} is off, so it cannot be measured. Turn it on first, "
+            "or use --apply with a file that does"
+        )
+    rungs = [ladder.top, *range(0, ladder.top, ladder.top // _RUNGS_JUDGED + 1)]
+    judge_steps(start, map(ladder.codes, rungs), trips)
+    return warnings_of([start.changed(ladder.codes(ladder.top))])
 
 
 class Calibration:
-    """Runs one calibration on a bench."""
+    """Carries out one calibration on a bench."""
 
     def __init__(
-        self,
-        plan: TablePlan,
-        meter: Meter | None,
-        dwell_s: float = 0.1,
-        trim: str | None = None,
-        *,
-        may_light: bool = False,
+        self, bench: Bench, request: CalibrationRequest, plan: TablePlan, meter: Meter | None
     ) -> None:
-        """Without a meter it only trims. Raises InputError."""
-        self._steps = CalibrationPlan(plan, meter is not None, trim, may_light)
-        self.plan, self._meter, self._trim = plan, meter, trim
-        ladder = plan.ladder
-        self._name = ladder.device.name
-        self._dwell_s = dwell_s + max(dimmer.ramp_s for dimmer in ladder.dimmers.values())
-        self._budget = _BUDGETS[bool(meter and meter.by_hand)]
-        #: (drive, reading), so far.
+        self.plan = plan
+        self._bench = bench
+        self._request = request
+        self._meter = meter
+        self._name = request.filed.name
+        longest_ramp_s = max(dimmer.ramp_s for dimmer in plan.ladder.dimmers.values())
+        self._dwell_s = dwell_seconds(request.dwell) + longest_ramp_s
+        self._budget = _BY_HAND if meter and meter.by_hand else _BY_INSTRUMENT
+        #: (drive, reading) of each reading so far.
         self.measurements: list[tuple[float, float]] = []
-        #: (level, its light as measured after the table was made)
+        #: (level, its light) of each level that was measured after the table was made.
         self.checks: list[tuple[int, float]] = []
-        self.readings, self.most_readings = (
-            0,
-            sum(self._budget) + 1 + (len(ladder.tops) + 1) * (trim == "meter"),
-        )
+        self.readings = 0
 
-    def run(
-        self, bench: Bench, abort: Event | None = None, on_reading: Callable[[], None] = lambda: None
-    ) -> Curve:
-        """Raises MeterError, PreemptedError after a fault or an abort, and as `Bench.set` does."""
+    @property
+    def most_readings(self) -> int:
+        """How many readings it may take, for a progress bar."""
+        count = sum(self._budget) + 1  # and the rung below the top
+        if self._request.trim == "meter":
+            count += len(self.plan.ladder.tops) + 1  # each string alone, and the dark
+        return count
+
+    def run(self, abort: Event | None = None, on_progress: Callable[[], None] = lambda: None) -> Curve:
+        """Measure the lamp, and return its table.
+
+        Raises MeterError, PreemptedError after a fault or an abort, and as `Bench.set` does.
+        """
+        bench = self._bench
         curve = None
         with bench.asking():
             bench.survey()
             refuse_a_faulty_device(bench, self._name)
             self._supervisor = Supervisor(bench, [self._name], abort)
-            self._on_reading = on_reading
+            self._on_progress = on_progress
             with self._supervisor.restoring(self._name, self.plan.ladder.codes(0)):
                 self._supervisor.check()
-                self._steps.judge(bench.starting_state(self._name), bench.setup.trips)
+                start = bench.starting_state(self._name)
+                _judge(self.plan.ladder, start, bench.setup.trips, may_light=self._request.may_light)
                 try:
-                    curve = self._make(bench.adapter.simulated)
+                    curve = self._make_the_table()
                 except UnusableReadingsError as error:
                     raise MeterError(str(error)) from None
         if curve is None or self._supervisor.stopped:
             raise StoppedError(f"No table was made: {self._supervisor.stopped}")
         return curve
 
-    def _make(self, simulated: bool) -> Curve:
-        notes = [self._apply_trims()] if self._trim else []
+    def _make_the_table(self) -> Curve:
+        notes = [self._trim()] if self._request.trim else []
         if self._meter is None:
             curve = self.plan.table()
         else:
-            self._measure()
+            self._measure_the_response()
+            simulated = self._bench.adapter.simulated
             curve = self.plan.table(self.measurements, self._meter.unit, simulated=simulated)
             notes.append(self._check(curve, fit(self.measurements)))
         return replace(curve, notes=[*curve.notes, *notes])
 
-    def _read(self, codes: Codes, times: int = 1) -> list[float]:
-        assert self._meter is not None
-        ladder, found = self.plan.ladder, []
+    def _go_to(self, codes: Codes) -> None:
         self._supervisor.change({self._name: codes})
         self._supervisor.settle(self._name, self._dwell_s)
+
+    def _read_at(self, codes: Codes, times: int = 1) -> list[float]:
+        """Write those settings, and return that many readings of the meter."""
+        assert self._meter is not None
+        ladder = self.plan.ladder
+        self._go_to(codes)
         device = ladder.device.changed(codes)
         values = ", ".join(f"{name} = {device.text(name)}" for name in ladder.tops)
         self._meter.aim(self._name, ladder.lamps, "dark" if codes == ladder.codes(0) else values)
+        readings = []
         for _ in range(times):
-            found.append(self._supervisor.read(self._meter))
+            readings.append(self._supervisor.read(self._meter))
             self.readings += 1
-            self._on_reading()
-        return found
+            self._on_progress()
+        return readings
 
-    def _visit(self, rung: int, times: int = 1) -> None:
+    def _measure_rung(self, rung: int, times: int = 1) -> None:
         ladder = self.plan.ladder
-        self.measurements += [
-            (float(ladder.drive[rung]), each) for each in self._read(ladder.codes(rung), times)
-        ]
+        drive = float(ladder.drive[rung])
+        self.measurements += [(drive, reading) for reading in self._read_at(ladder.codes(rung), times)]
 
-    def _measure(self) -> None:
-        """The points lie evenly in L*: first as calculated, then as the first pass has shown the lamp to
-        be.
-        """
-        ladder, (darks, tops, coarse, fine, _) = self.plan.ladder, self._budget
-        self._visit(0, darks)
-        self._visit(ladder.top, tops)
+    def _measure_the_response(self) -> None:
+        """Measure points that lie evenly in L*: first as calculated, then as the first pass has shown."""
+        top = self.plan.ladder.top
+        self._measure_rung(0, self._budget.dark)
+        self._measure_rung(top, self._budget.top)
         fit(self.measurements)  # a meter that sees nothing is found out now
-        seen = {0, ladder.top}
-        for count in (coarse, fine):
-            light = fit(self.measurements).at(ladder.drive)
-            # Closer together at the bottom, where the dead time bends the response.
-            aims = np.array([light_at(100 * ((n + 0.5) / count) ** 1.6) for n in range(count)])
-            every = range(ladder.top) if ladder.top <= coarse + fine else nearest(light, aims).tolist()
-            # The rung below the top too: at 100 % duty the dead time vanishes, and the light jumps.
-            for rung in sorted({*every, ladder.top - 1} - seen, reverse=True):
-                seen.add(rung)
-                self._visit(rung)
+        measured = {0, top}
+        for count in (self._budget.first_pass, self._budget.second_pass):
+            for rung in sorted(self._rungs_for_a_pass(count) - measured, reverse=True):
+                measured.add(rung)
+                self._measure_rung(rung)
+
+    def _rungs_for_a_pass(self, count: int) -> set[int]:
+        ladder = self.plan.ladder
+        light = fit(self.measurements).at(ladder.drive)
+        if ladder.top <= self._budget.first_pass + self._budget.second_pass:
+            return set(range(ladder.top))
+        # Closer together at the bottom, where the dead time bends the response.
+        aims = np.array([light_at(100 * ((n + 0.5) / count) ** 1.6) for n in range(count)])
+        # The rung below the top too: at 100 % duty the dead time vanishes, and the light jumps.
+        return {*nearest(light, aims).tolist(), ladder.top - 1}
 
     def _check(self, curve: Curve, response: Response) -> str:
-        last, count = len(curve.levels) - 1, self._budget[-1]
-        numbers = sorted(
-            {max(round(last * (n / count) ** 1.5), 1) for n in range(1, count + 1)}, reverse=True
+        """Measure some levels of the finished table, and return a note on the worst."""
+        last = len(curve.levels) - 1
+        count = self._budget.check
+        levels = {max(round(last * (n / count) ** 1.5), 1) for n in range(1, count + 1)}
+        errors = []
+        for level in sorted(levels, reverse=True):
+            light = response.part(self._read_at(curve.levels[level].codes)[0])
+            self.checks.append((level, light))
+            errors.append((abs(lightness(light) - lightness(curve.levels[level].expected)), level))
+        worst, worst_level = max(errors)
+        note = (
+            f"Checked {len(levels)} levels against the meter: the worst, level {worst_level}, "
+            f"is {worst:.2f} L* off"
         )
-        self.checks = [(n, response.part(self._read(curve.levels[n].codes)[0])) for n in numbers]
-        worst, level = max(
-            (abs(lightness(light) - lightness(curve.levels[n].expected)), n) for n, light in self.checks
-        )
-        drift = ". The lamp or the room light has drifted: let the lamp warm up, and measure again"
-        return (
-            f"Checked {len(numbers)} levels against the meter: the worst, level {level}, "
-            f"is {worst:.2f} L* off" + drift * (worst > _NOTICED_L_STAR)
-        )
+        if worst > _NOTICED_L_STAR:
+            note += ". The lamp or the room light has drifted: let the lamp warm up, and measure again"
+        return note
 
-    def _apply_trims(self) -> str:
-        """The brighter strings come down to the dimmest, so that none passes its top."""
+    def _trim(self) -> str:
+        """Measure each string, put the trims into the plan, and return a note on them."""
         ladder = self.plan.ladder
-        light = self._by_meter() if self._trim == "meter" else self._by_adc()
-        dimmest = min(light, key=light.__getitem__)
-        if not light[dimmest] > _MOST_TRIM * max(light.values()):
-            raise MeterError(
-                f"{self._name}.{dimmest} gives less than half of what another string does, "
-                "which is no mismatch to trim. Check that each is lit, at the same top, "
-                "and in the meter's view"
-            )
-        trims = {name: light[dimmest] / each for name, each in light.items()}
+        if self._request.trim == "meter":
+            source = "meter"
+            dark = fmean(self._read_at(ladder.codes(0)))
+            light = {name: fmean(self._read_at(ladder.alone(name))) - dark for name in ladder.tops}
+        else:
+            source = "ADC"
+            self._go_to(ladder.codes(ladder.top))
+            light = average_currents(ladder, mean_of(self._supervisor.samples(self._name, _TRIM_SAMPLES)))
+        trims = trims_for(self._name, light)
         self.plan = replace(self.plan, ladder=Ladder(ladder.device, ladder.tops, trims))
-        return f"Trims from the {'meter' if self._trim == 'meter' else 'ADC'}: " + ", ".join(
-            f"{name} {100 * trim:.1f} %" for name, trim in trims.items()
-        )
-
-    def _by_meter(self) -> dict[str, float]:
-        ladder = self.plan.ladder
-        dark = fmean(self._read(ladder.codes(0)))
-        return {name: fmean(self._read(ladder.alone(name))) - dark for name in ladder.tops}
-
-    def _by_adc(self) -> dict[str, float]:
-        ladder = self.plan.ladder
-        adc = ladder.device.chip.adc
-        assert adc is not None
-        top = ladder.device.changed(ladder.codes(ladder.top))
-        self._supervisor.change({self._name: ladder.codes(ladder.top)})
-        self._supervisor.settle(self._name, self._dwell_s)
-        currents = mean_of(self._supervisor.samples(self._name, 32)).currents_ma
-        strings = zip(top.chip.lamps(top), currents, adc.drives(top), strict=True)
-        average = {lamp.name: None if ma is None else ma * drive.duty for lamp, ma, drive in strings}
-        if unmeasured := [lamp for lamp in ladder.lamps if average[lamp] is None]:
-            raise MeterError(
-                f"{self._name}: the ADC does not measure {unmeasured[0]} at the top. It needs 50 µs"
-            )
-        return {
-            name: sum(average[lamp] or 0.0 for lamp in dimmer.lamps)
-            for name, dimmer in ladder.dimmers.items()
-        }
+        percentages = ", ".join(f"{name} {100 * trim:.1f} %" for name, trim in trims.items())
+        return f"Trims from the {source}: {percentages}"

@@ -1,7 +1,7 @@
 """Plays a sequence against the clock, while faults and trips are watched."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from threading import Event
 
 from ...devices.driver.sampling import Sample
@@ -10,6 +10,7 @@ from ...devices.sequence import LampSequence
 from ...devices.setup import Setup
 from ...errors import InputError, OverruledError
 from ...light.timeline import State, Timeline
+from ...meters.base import Meter
 from ..bench import Bench
 from ..interlock.poller import Pace
 from ..interlock.trips import BLIND
@@ -22,41 +23,55 @@ _PACE = Pace(watch_s=0.25, retry_s=0.05)
 _IDLE_SECONDS = 0.05
 
 
-def devices_of(setup: Setup, sequence: LampSequence) -> list[str]:
-    """Give the devices that a sequence drives."""
-    names: dict[str, None] = {}
-    for step in sequence.steps:
-        names |= dict.fromkeys(
-            step.values if step.snapshot is None else setup.snapshots[step.snapshot].settings
-        )
-    return list(names)
+@dataclass(frozen=True)
+class PlayRequest:
+    """A sequence as the user asks for it: a bench file's, perhaps with another number of cycles."""
+
+    name: str
+    sequence: LampSequence
+
+    def devices(self, setup: Setup) -> list[str]:
+        """Return the devices that the sequence drives."""
+        names: list[str] = []
+        for step in self.sequence.steps:
+            names += step.values if step.snapshot is None else setup.snapshots[step.snapshot].settings
+        return list(dict.fromkeys(names))
+
+    def judge(self, start: Setup) -> list[str]:
+        timeline = Timeline(start, self.name, self.sequence)
+        if timeline.above_trip:
+            raise AboveTripError(timeline.above_trip)
+        return timeline.warnings
+
+    def prepare(self, bench: Bench, meter: Meter | None = None) -> "Player":
+        devices = self.devices(bench.setup)
+        with bench.asking():
+            bench.survey()
+            for name in devices:
+                refuse_a_faulty_device(bench, name)
+                if bench.states[name].stale:
+                    bench.read(name)  # raises, if it still does not answer
+                if bench.states[name].codes is None:
+                    raise InputError(
+                        f"{name} cannot be read, so the sequence has nothing to start from. Apply it first"
+                    )
+        return Player(bench, Timeline(bench.held_setup, self.name, self.sequence), devices)
 
 
 class Player:
-    """Plays one sequence once."""
+    """Plays one timeline on a bench, once."""
 
-    def __init__(self, bench: Bench, name: str, sequence: LampSequence | None = None) -> None:
-        """Read the chips, and judge every step from what they hold. Raises InputError."""
-        self._bench = bench
+    def __init__(self, bench: Bench, timeline: Timeline, devices: Sequence[str]) -> None:
+        self.timeline = timeline
+        #: What has come of it so far.
         self.result = Played()
-        sequence = sequence or bench.setup.sequence(name)
-        self._names = devices_of(bench.setup, sequence)
-        with bench.asking():
-            bench.survey()
-            for each in self._names:
-                refuse_a_faulty_device(bench, each)
-                if bench.states[each].stale:
-                    bench.read(each)  # raises, if it still does not answer
-                if bench.states[each].codes is None:
-                    raise InputError(
-                        f"{each} cannot be read, so the sequence has nothing to start from. Apply it first"
-                    )
-        self.timeline = Timeline(bench.held_setup, name, sequence)
+        #: Called with each sample, whose time counts from the start of the run.
         self.on_sample: Callable[[Sample], None] = lambda sample: None
-        self.on_step: Callable[[], None] = lambda: None
-        self._written: State = self.timeline.cycles[0].first
+        self._bench = bench
+        self._names = devices
+        self._written: State = timeline.cycles[0].first
         self._drifts = {name: Drift() for name in bench.sampled_devices}
-        #: On the bench's clock.
+        #: When the run began, on the bench's clock.
         self._began = 0.0
         #: When the next change is to be written, in seconds into the run.
         self._due = 0.0
@@ -69,16 +84,18 @@ class Player:
         """The cycle, counted from 0, and the seconds into it."""
         return self.timeline.position(self.result.seconds)
 
-    def play(self, abort: Event | None = None) -> Played:
+    def run(self, abort: Event | None = None, on_progress: Callable[[], None] = lambda: None) -> Played:
         """Play to the last step, where the lamps stay. At any other end its devices are turned off."""
-        bench, result = self._bench, self.result
+        bench = self._bench
+        result = self.result
         if self.timeline.above_trip:
             result.stopped = str(AboveTripError(self.timeline.above_trip))
             return result
+        self._on_progress = on_progress
         self._begin(abort)
         try:
             with bench.asking():
-                self._run()
+                self._play_to_the_end()
         except (StoppedError, OverruledError) as stop:
             result.stopped = str(stop)
         except BaseException as error:
@@ -86,12 +103,15 @@ class Player:
             raise
         finally:
             self._sum_up()
-            if result.stopped and (self._names or bench.stop.is_set()):
-                result.off = bench.try_off(() if bench.stop.is_set() else self._names)
+            if result.stopped and bench.stop.is_set():
+                result.off = bench.try_off()
+            elif result.stopped and self._names:
+                result.off = bench.try_off(self._names)
         return result
 
     def _begin(self, abort: Event | None) -> None:
-        bench, result = self._bench, self.result
+        bench = self._bench
+        result = self.result
         self._supervisor = Supervisor(bench, self._names, abort)
         self._first_record = len(bench.fault_log.records)
         self._began = bench.time_s
@@ -105,7 +125,7 @@ class Player:
         result.write_only = [name for name in self._names if name not in readable]
         result.earlier_faults = [each for each in bench.fault_log.open_records if each.fault.name != BLIND]
 
-    def _run(self) -> None:
+    def _play_to_the_end(self) -> None:
         bench = self._bench
         self._write_what_is_due()
         while not self._finished:
@@ -155,7 +175,8 @@ class Player:
 
     def _write_what_is_due(self) -> None:
         """Write what the clock says now, so a step that was missed is skipped."""
-        timeline, result = self.timeline, self.result
+        timeline = self.timeline
+        result = self.result
         self._supervisor.check()
         number, time = self.position
         cycle = timeline.cycle(number)
@@ -168,7 +189,7 @@ class Player:
         self._written = state
         self._due = number * timeline.seconds + cycle.after(time)
         self._finished = time >= timeline.seconds
-        self.on_step()
+        self._on_progress()
 
     def _count_skipped_cycles(self) -> None:
         """Count the cycles that lost a step between the time that was due and now."""
@@ -178,18 +199,21 @@ class Player:
             self._last_skipped = skipped.stop - 1
 
     def _end_coverage(self) -> None:
-        """Close the books on what was watched, once."""
-        result, now = self.result, self._bench.time_s
+        """Add up what was not watched. A second call adds nothing."""
+        result = self.result
+        now = self._bench.time_s
         for name, coverage in (*self._watches.items(), *self._conversions.items()):
             coverage.seen(now)
             if coverage.unwatched_s:
                 result.unwatched[name] = max(result.unwatched.get(name, 0.0), coverage.unwatched_s)
             if coverage.failure:
                 result.failures.setdefault(name, coverage.failure)
-        self._watches, self._conversions = {}, {}
+        self._watches = {}
+        self._conversions = {}
 
     def _sum_up(self) -> None:
-        bench, result = self._bench, self.result
+        bench = self._bench
+        result = self.result
         for name, coverage in self._watches.items():
             if failure := bench.trouble(name):
                 coverage.failed(failure)

@@ -1,16 +1,16 @@
 """How a sweep, a board check or a calibration starts: it is judged whole before anything is lit."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Protocol, TypeVar
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import TypeVar
 
 import typer
 
 from ...bench.bench import Bench
-from ...bench.runs.supervisor import refuse_a_faulty_device
+from ...bench.runs.request import RunRequest
+from ...bench.runs.supervisor import StoppedError, refuse_a_faulty_device
 from ...devices.checks import blind_trips
-from ...devices.driver.chip import Device
-from ...devices.setup import Setup, Trips
+from ...devices.setup import Setup
 from ...errors import InputError
 from ...meters.base import Meter
 from ...meters.choice import MeterChoice
@@ -18,13 +18,7 @@ from .command import BenchCommand
 from .meters import tested_meter
 from .status import Status
 
-
-class Judgeable(Protocol):
-    def judge(self, start: Device, trips: Trips) -> list[str]:
-        """Give the run's warnings. Raises InputError or TripError."""
-
-
-Planned = TypeVar("Planned", bound=Judgeable)
+Prepared = TypeVar("Prepared")
 
 
 def require_sight(setup: Setup) -> None:
@@ -36,37 +30,44 @@ def require_sight(setup: Setup) -> None:
 @contextmanager
 def prepared(
     command: BenchCommand,
-    name: str,
+    request: RunRequest[Prepared],
+    device: str,
+    *,
     apply: bool,
-    plan: Callable[[Device], Planned],
-    choice: MeterChoice | None,
-) -> Iterator[tuple[Bench, Planned, Meter | None]]:
-    """Connect, judge the plan for the device, test the meter, and only then apply the file."""
+    meter: MeterChoice | Meter | None,
+) -> Iterator[tuple[Bench, Prepared]]:
+    """Connect, judge the request, test the meter, and only then apply the file and prepare the run."""
     with command.connected(leaves_lamps=True) as bench:
         applying = apply or bench.adapter.simulated
         bench.survey()
-        if bench.tripped:
-            raise typer.Exit(Status.FOUND)
-        start = _starting_state(bench, name, applying)
-        refuse_a_faulty_device(bench, name)
-        planned = plan(start)
-        command.warn(planned.judge(start, bench.setup.trips))
-        if not start.outputs_on:
+        _end_if_tripped(bench)
+        start = bench.setup if applying else _as_held(bench, device)
+        refuse_a_faulty_device(bench, device)
+        command.warn(request.judge(start))
+        if not start.device(device).outputs_on:
             advice = "" if applying else ". --apply gives it the file's settings first"
-            command.warn([f"{name} has no output on{advice}"])
-        with tested_meter(command, bench, choice) as meter:
+            command.warn([f"{device} has no output on{advice}"])
+        opening = nullcontext(meter) if isinstance(meter, Meter) else tested_meter(command, bench, meter)
+        with opening as opened:
             command.apply_for_measuring(bench, apply)
-            if bench.tripped:
-                raise typer.Exit(Status.FOUND)
-            yield bench, planned, meter
+            _end_if_tripped(bench)
+            try:
+                run = request.prepare(bench, opened)
+            except InputError:
+                if bench.halt:  # the request was sound until the halt darkened the chip
+                    raise StoppedError(f"Stopped before the first step: {bench.halt}") from None
+                raise
+            yield bench, run
 
 
-def _starting_state(bench: Bench, name: str, applying: bool) -> Device:
-    filed = bench.setup.device(name)
-    if applying:
-        return filed
-    if not filed.chip.readable:
+def _end_if_tripped(bench: Bench) -> None:
+    if bench.tripped:
+        raise typer.Exit(Status.FOUND)
+
+
+def _as_held(bench: Bench, device: str) -> Setup:
+    if not bench.setup.device(device).chip.readable:
         raise InputError(
-            f"{name} cannot be read, so its setting could not be restored afterwards. Use --apply"
+            f"{device} cannot be read, so its setting could not be restored afterwards. Use --apply"
         )
-    return bench.read(name).devices[name]
+    return bench.read(device)

@@ -32,6 +32,10 @@ def say(message: str, end: str = "\n") -> None:
             print(message, end=end, file=sys.stderr, flush=True)
 
 
+def stderr_is_a_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
 @contextmanager
 def saying_in_the_background(give_up: Callable[[], bool]) -> Iterator[None]:
     """While lamps are being watched, a message must not wait for its reader."""
