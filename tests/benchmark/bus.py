@@ -8,7 +8,7 @@ from pyftdi.i2c import I2cController
 
 import elbench
 from elbench.bench.connection import simulated_board
-from elbench.bench.runs.player import Player
+from elbench.bench.runs.player import PlayRequest
 from elbench.benchfile.reader import example
 from elbench.devices.driver.steps import Pins, Write
 from support.benches import cluster, single, with_steps
@@ -148,7 +148,7 @@ def latency():
         delays = []
         for value in range(150):
             moment = clock.now() + rng.uniform(0, 0.02)
-            clock.at(moment, partial(worker.wish, "backlight", {"ton1": 48 << 10 | value << 2 | 1}, ignore))
+            clock.at(moment, partial(worker.edit, "backlight", {"ton1": 48 << 10 | value << 2 | 1}, ignore))
             landed.clear()
             run_for(worker, clock, 0.035)
             delays.append(landed[0x05, value] - moment)
@@ -160,7 +160,7 @@ def latency():
             worker.submit(lambda bench: bench.apply(), ignore)
             run_for(worker, clock, 0.1)
             for code in range(10):
-                worker.wish("keypad", {"el3_peak": code}, ignore)
+                worker.edit("keypad", {"el3_peak": code}, ignore)
                 worker.submit(lambda bench: bench.apply(), ignore)
             clock.at(
                 clock.now() + rng.uniform(0, 0.05),
@@ -184,9 +184,10 @@ def fading():
     setup = with_steps('{ fade = { backlight.ton1 = "1 %" }, over = "2 s", law = "linear" }')
     with emulated(setup) as usb_chip, elbench.connect(setup, usb_chip.url) as bench:
         bench.apply()
-        player, samples, times = Player(bench, "s"), [], []
-        player.on_sample, player.on_step = samples.append, lambda: times.append(usb_chip.clock.now())
-        rate, late = player.play().steps / 2, times[-1] - times[0] - 2
+        player, samples, times = PlayRequest("s", setup.sequence("s")).prepare(bench), [], []
+        player.on_sample = samples.append
+        played = player.run(on_progress=lambda: times.append(usb_chip.clock.now()))
+        rate, late = played.steps / 2, times[-1] - times[0] - 2
     yield (
         "steps of a fade, while sampling",
         "",

@@ -3,10 +3,7 @@
 import random
 from concurrent.futures import Future
 
-from elbench.bench.runs.calibration import Calibration
-from elbench.light.ladder import Ladder
-from elbench.light.laws import law_named
-from elbench.light.tables import TablePlan
+from elbench.bench.runs.calibration import CalibrationRequest
 from elbench.meters.base import Meter
 from support.benches import Rig, single
 
@@ -27,7 +24,8 @@ class RandomLamp(Meter):
         self.rig = Rig(
             single("MAX25014", f'enable = true; dim_ext = false; fpwm = "{self.hertz} Hz"')
         ).applied()
-        self.plan = TablePlan(Ladder.of(self.rig.bench.setup.devices["dut"], ["ton1"]), law_named("cie"), 256)
+        self.calibration = CalibrationRequest(self.rig.bench.setup.devices["dut"], ["ton1"], dwell=0)
+        self.plan = self.calibration.table_plan(self.calibration.filed)
         self.readings = 0
 
     def light(self, ticks):
@@ -42,7 +40,7 @@ class RandomLamp(Meter):
         return future
 
     def calibrated(self):
-        return Calibration(self.plan, self, dwell_s=0).run(self.rig.bench)
+        return self.calibration.prepare(self.rig.bench, self).run()
 
     def lightness(self, curve):
         lights = [self.light(level.codes["ton1"]) for level in curve.levels]

@@ -95,7 +95,7 @@ class User:
 
     def settle(self):
         for _ in range(2):  # a result may ask for another job
-            assert self.session.worker.wait(PATIENT_S)
+            assert self.session._worker.wait(PATIENT_S)
             self.session.collect()
         QApplication.processEvents()
 

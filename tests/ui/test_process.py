@@ -30,7 +30,7 @@ def begin(window, adapter, real=app.begin):
     real(window, adapter)
 
 def end():
-    shown.session.worker.wait(120)
+    shown.session._worker.wait(120)
     shown.shut_down()
     QApplication.exit(0)
 

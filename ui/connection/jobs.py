@@ -16,10 +16,10 @@ class Job:
     #: Called in the window's thread with the result, or with the error that took its place.
     done: Callable[[Any], None] | None = None
     #: It lights nothing and has to happen, so all off leaves it in the queue.
-    vital: bool = False
+    survives_off: bool = False
     #: Taken when the user asked. Once it is revoked, the job turns nothing on.
     permit: Permit | None = None
-    #: For a wish: the device, and the codes that `work` will give it.
+    #: For an edit: the device, and the codes that `work` will give it.
     device: str | None = None
     codes: dict[str, int] = field(default_factory=dict)
 
@@ -40,7 +40,7 @@ class JobQueue:
             self.waiting.set()
 
     def merge(self, device: str, codes: Codes, done: Callable[[Any], None], permit: Permit) -> bool:
-        """Add the codes to the device's waiting wish, unless that would move them past another job."""
+        """Add the codes to the device's waiting edit, unless that would move them past another job."""
         with self._lock:
             for job in reversed(self._jobs):
                 if job.device is None or job.permit != permit:
@@ -51,19 +51,24 @@ class JobQueue:
                     return True
         return False
 
-    def take(self, *, only_wishes: bool = False) -> Job | None:
+    def take(self, *, only_edits: bool = False) -> Job | None:
         with self._lock:
-            if not self._jobs or (only_wishes and self._jobs[0].device is None):
+            if not self._jobs or (only_edits and self._jobs[0].device is None):
                 return None
             if len(self._jobs) == 1:
                 self.waiting.clear()
             return self._jobs.popleft()
 
     def clear(self, first: Job | None = None, stop: Callable[[], None] = lambda: None) -> list[Job]:
-        """Drop the jobs that are not vital, and give them. `first` goes ahead, after a call of `stop`."""
+        """Drop and return the jobs that do not survive an off. `first` goes ahead, after a call of `stop`."""
         with self._lock:
-            dropped = [job for job in self._jobs if not job.vital]
-            self._jobs = deque([*([first] if first else []), *(job for job in self._jobs if job.vital)])
+            dropped = [job for job in self._jobs if not job.survives_off]
+            self._jobs = deque(job for job in self._jobs if job.survives_off)
+            if first:
+                self._jobs.appendleft(first)
             stop()
-            self.waiting.set() if self._jobs else self.waiting.clear()
+            if self._jobs:
+                self.waiting.set()
+            else:
+                self.waiting.clear()
         return dropped

@@ -69,34 +69,34 @@ class Worker:
         self._thread.start()
 
     def quit(self) -> None:
-        """Lets go of the adapter, once the vital jobs are done. The lamps stay as they are."""
+        """Let go of the adapter, after the jobs that cannot be dropped. The lamps stay as they are."""
         self.jobs.clear(stop=self.permits.stop.set)
-        self.jobs.put(Job(self._quit, vital=True))
+        self.jobs.put(Job(self._quit, survives_off=True))
         self._thread.join(5)
 
     def connect(self, setup: Setup, opener: Opener, done: Callback) -> None:
-        self.jobs.put(Job(partial(self._open, setup, opener), done, vital=True))
+        self.jobs.put(Job(partial(self._open, setup, opener), done, survives_off=True))
 
     def disconnect(self) -> None:
-        self.jobs.put(Job(self._close, vital=True))
+        self.jobs.put(Job(self._close, survives_off=True))
 
     def submit(
         self,
         work: Callable[[Bench], Any],
         done: Callback,
         *,
-        vital: bool = False,
+        survives_off: bool = False,
         permit: Permit | None = None,
     ) -> None:
         """Queue work for the bench. Work that the user asked for carries the permit of that moment."""
-        self.jobs.put(Job(partial(self._request, work, permit), done, vital, permit))
+        self.jobs.put(Job(partial(self._request, work, permit), done, survives_off, permit))
 
     def call(self, work: Callable[[], Any], done: Callback) -> None:
         """Something that needs no connection, and still must not run beside one: listing adapters."""
-        self.jobs.put(Job(work, done, vital=True))
+        self.jobs.put(Job(work, done, survives_off=True))
 
-    def wish(self, device: str, codes: Codes, done: Callback, permit: Permit | None = None) -> None:
-        """Change settings. While the wish waits, newer codes for the device take the place of older ones."""
+    def edit(self, device: str, codes: Codes, done: Callback, permit: Permit | None = None) -> None:
+        """Change settings. While the edit waits, newer codes for the device take the place of older ones."""
         permit = permit or self.permits.take()
         if self.jobs.merge(device, codes, done, permit):
             return
@@ -105,12 +105,12 @@ class Worker:
         self.jobs.put(Job(work, done, False, permit, device, newest))
 
     def all_off(self, done: Callback) -> None:
-        self._drop(self.jobs.clear(Job(self._off, done, vital=True), self.permits.request_off))
+        self._drop(self.jobs.clear(Job(self._off, done, survives_off=True), self.permits.request_off))
 
     def wait(self, seconds: float = 10.0) -> bool:
         """Block until the jobs so far are done. Only for the moments at which the window has to."""
         reached = Event()
-        self.jobs.put(Job(reached.set, vital=True))
+        self.jobs.put(Job(reached.set, survives_off=True))
         return reached.wait(seconds)
 
     # The rest runs in the worker's thread.
@@ -200,7 +200,7 @@ class Worker:
 
     def _edit_or_sleep(self, bench: Bench, seconds: float) -> None:
         """Serve a waiting edit, or sleep. The bus is free during a conversion, so edits cost no samples."""
-        if job := self.jobs.take(only_wishes=True):
+        if job := self.jobs.take(only_edits=True):
             self._do(job)
         elif self.permits.stop.is_set() or not self.jobs.waiting.is_set():
             bench.adapter.clock.sleep(seconds, self.jobs.waiting)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QWidget
 
+from elbench.bench.runs.board_check import BoardCheckRequest, findings_of
 from elbench.chips import BOARD_CHECKS
 from elbench.devices.sweep_plan import Sweep
 from elbench.devices.verdicts import FINDING_HEADER, require_ammeter, summary
-from elbench.errors import InputError
 from elbench.meters.choice import MeterChoice
 
 from ..state.session import Session
@@ -37,24 +37,20 @@ class BoardCheckDialog(SweepRunner):
         self.lay_out(options, self.controls, self.verdicts, self.listing, self.outcome, note(method))
         self.resize(860, 520)
 
-    def plan(self) -> tuple[Sweep, None, MeterChoice | None]:
+    def request(self) -> tuple[BoardCheckRequest, MeterChoice | None]:
         device = self.device_on_chip(self.device.currentText())
-        if device.chip not in BOARD_CHECKS:
-            raise InputError(f"{device.name} has no board check")
-        string, meter = self.ammeter.currentData(), None
-        if string:
-            meter = chosen_meter(self.session)
-            meter = replace(meter, unit="mA") if meter.simulated else meter
-            require_ammeter(meter.reading_unit)
-        return (
-            BOARD_CHECKS[device.chip].plan(
-                device, as_meant(device, "iset", self.highest.text()) or None, string
-            ),
-            None,
-            meter,
-        )
+        string = self.ammeter.currentData()
+        highest = as_meant(device, "iset", self.highest.text()) or None
+        return BoardCheckRequest(device.name, highest, string), self._ammeter() if string else None
+
+    def _ammeter(self) -> MeterChoice:
+        meter = chosen_meter(self.session)
+        if meter.simulated:
+            meter = replace(meter, unit="mA")
+        require_ammeter(meter.reading_unit)
+        return meter
 
     def show_points(self, sweep: Sweep) -> None:
-        findings = BOARD_CHECKS[sweep.device.chip].judge(sweep)
+        findings = findings_of(sweep)
         self.listing.fill(finding.cells for finding in findings)
         self.verdicts.setText("\n".join(summary(findings)))

@@ -4,22 +4,20 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from itertools import groupby
-from threading import Event
 
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from elbench.bench.bench import Bench
-from elbench.bench.runs.calibration import Calibration
+from elbench.bench.runs.calibration import Calibration, CalibrationRequest
 from elbench.devices.curve import MOST_LEVELS, Curve
 from elbench.devices.driver.chip import Device
 from elbench.devices.setup import unused_name
 from elbench.errors import InputError
-from elbench.light.ladder import Ladder, dimmer_of
-from elbench.light.laws import LAWS, law_named
-from elbench.light.tables import TablePlan
+from elbench.light.ladder import dimmer_of
+from elbench.light.laws import LAWS
 from elbench.meters.typed import TypedMeter
 from elbench.readings.curve_files import curve_csv, table_from_sweep
 
+from ..state.active_run import ActiveRun
 from ..state.editing import Editor
 from ..state.wording import as_meant, label, plain
 from ..widgets.chart import ReadingPrompt
@@ -27,7 +25,7 @@ from ..widgets.forms import combo, entry
 from ..widgets.layouts import button, row
 from . import prompts
 from .curve_view import CurveView
-from .long_job import LongJob, Work
+from .run_dialog import RunDialog
 from .sweep_run import chosen_meter
 
 _METER, _TYPED, _SWEEP, _NONE = _SOURCES = (
@@ -57,8 +55,8 @@ def _dimming_choices(device: Device) -> dict[str, list[str]]:
     return {", ".join(map(label, names)) if len(names) < 5 else "All lit ports": names for names in choices}
 
 
-class CurveDialog(LongJob):
-    verb, activity = "Make the table", "A calibration"
+class CurveDialog(RunDialog):
+    verb = "Make the table"
 
     def __init__(self, editor: Editor, current: str | None, parent: QWidget) -> None:
         super().__init__(editor.session, parent, "Dimming tables")
@@ -130,48 +128,54 @@ class CurveDialog(LongJob):
         for each in (self.keep, self.export):
             each.setEnabled(curve is not None)
 
-    def _plan(self, *, on_the_chip: bool) -> TablePlan:
-        filed, names = self._document.setup.device(self.device.currentText()), self.settings.currentData()
-        if not names:
+    def _request(self) -> CalibrationRequest:
+        filed = self._document.setup.device(self.device.currentText())
+        settings = self.settings.currentData()
+        if not settings:
             raise InputError(f"No setting of {filed.name} dims a lamp just now")
-        lowest, top = (as_meant(filed, names[0], each.text()) or None for each in (self.lowest, self.top))
-        device = self.device_on_chip(filed.name) if on_the_chip else filed
-        ladder = Ladder.of(device, names, top, filed)
-        return TablePlan(ladder, law_named(self.law.currentText()), self.levels.value(), lowest)
+        return CalibrationRequest(
+            filed,
+            settings,
+            self.law.currentText(),
+            self.levels.value(),
+            lowest=as_meant(filed, settings[0], self.lowest.text()) or None,
+            top=as_meant(filed, settings[0], self.top.text()) or None,
+            trim=self.trim.currentData(),
+            metered=self.source.currentText() in (_METER, _TYPED),
+        )
 
-    def prepare(self) -> Work | None:
-        source, trim = self.source.currentText(), self.trim.currentData()
+    def start_run(self) -> ActiveRun[Calibration] | None:
+        request = self._request()
+        source = self.source.currentText()
         if source == _SWEEP:
-            plan = self._plan(on_the_chip=False)
+            plan = request.table_plan(request.filed)
             if path := prompts.file_to_open(self, "Calibrate from a sweep", prompts.CSV_FILES):
                 self._show(table_from_sweep(plan, path))
             return None
-        if source == _NONE and not trim:
-            self._show(self._plan(on_the_chip=False).table())
+        if source == _NONE and not request.trim:
+            self._show(request.table_plan(request.filed).table())
             return None
-        plan, worker = self._plan(on_the_chip=True), self.session.worker
+        self.device_on_chip(request.filed.name)
         choice = chosen_meter(self.session) if source == _METER else None
-        typed = self._typed = TypedMeter()
-        self._unit, self._drawn, self._calibration = choice.reading_unit if choice else "", 0, None
+        self._typed = TypedMeter()
+        active = self.session.start_run("A calibration", request, self._typed if source == _TYPED else choice)
+        self._unit = choice.reading_unit if choice else ""
+        self._drawn = 0
+        self._calibration = None
         self._show(None)
+        return active
 
-        def work(bench: Bench, abort: Event) -> Curve:
-            meter = worker.meter(choice) if choice else typed if source == _TYPED else None
-            self._calibration = Calibration(plan, meter, trim=trim)
-            return self._calibration.run(bench, abort, worker.publish)
-
-        return work
-
-    def each_frame(self) -> None:
+    def show_progress(self, run: Calibration) -> None:
+        self._calibration = run
         self.prompt.setVisible(self.running and self.source.currentText() == _TYPED)
         self.prompt.ask(self._typed.question)
-        if (calibration := self._calibration) and calibration.readings != self._drawn:
-            self._drawn = calibration.readings
-            self.progress.setRange(0, calibration.most_readings)
-            self.progress.setValue(calibration.readings)
-            self.view.show_readings(list(calibration.measurements), self._unit)
+        if run.readings != self._drawn:
+            self._drawn = run.readings
+            self.progress.setRange(0, run.most_readings)
+            self.progress.setValue(run.readings)
+            self.view.show_readings(list(run.measurements), self._unit)
 
-    def ended(self, outcome: object) -> None:
+    def show_outcome(self, outcome: object) -> None:
         self.progress.reset()
         if isinstance(outcome, Curve) and self._calibration:
             self._show(outcome, self._calibration.checks)

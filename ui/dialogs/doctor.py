@@ -3,8 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QGridLayout, QScrollArea, QWidget
 
-from elbench.bench.doctor import Check, examine, examine_open
-from elbench.errors import InputError
+from elbench.bench.doctor import Check
 
 from ..state.session import Session
 from ..widgets.labels import Text, note
@@ -30,19 +29,8 @@ class DoctorDialog(Dialog):
         self._run()
 
     def _run(self) -> None:
-        session, url, setup, found = self._session, self._url, self._session.document.setup, self._found
-
-        def from_scratch() -> list[Check]:
-            try:
-                return list(examine(setup, url, session.speed_hz, force=session.force))
-            except InputError as error:
-                return [Check("Adapter", False, str(error))]
-
         self.again.setEnabled(False)
-        if session.live and not session.live.simulated:
-            session.run(lambda bench: list(examine_open(setup, bench.adapter)), found.append, vital=True)
-        else:
-            session.worker.call(from_scratch, lambda outcome: session.conclude(outcome, found.append))
+        self._session.check_the_connection(self._url, self._found.append)
 
     def _show(self) -> None:
         if not self._found:

@@ -106,23 +106,10 @@ class MeterDialog(Dialog):
     def _test(self) -> None:
         with self.showing_errors():
             self._session.require_idle()
-            choice, worker, awaited = self._choice(), self._session.worker, Future[float]()
-            self._awaited, self._unit = awaited, choice.reading_unit if choice else ""
+            choice = self._choice()
+            self._unit = choice.reading_unit if choice else ""
+            self._awaited = self._session.test_meter(choice)
             self.reading.say("Reading…")
-
-            def pass_on(outcome: Future[float] | Exception) -> None:  # the dialog may be gone by now
-                if isinstance(outcome, Exception):
-                    awaited.set_exception(outcome)
-                else:
-                    outcome.add_done_callback(
-                        lambda done: (
-                            awaited.set_exception(error)
-                            if (error := done.exception())
-                            else awaited.set_result(done.result())
-                        )
-                    )
-
-            worker.call(lambda: worker.meter(choice).request(), pass_on)
 
     def _look(self) -> None:
         if (awaited := self._awaited) and awaited.done():
@@ -137,5 +124,5 @@ class MeterDialog(Dialog):
             save_meter(
                 None if choice == MeterChoice(SIMULATED) else choice
             )  # it must not outlast the simulator
-            self._session.worker.call(self._session.worker.meters.stop_stream, self._session.conclude)
+            self._session.stop_plotting_the_meter()
             self.accept()

@@ -13,7 +13,9 @@ def switch_off(editor: Editor, name: str) -> None:
     if session.busy:  # it would wait behind whatever has the bench
         session.all_off()
     else:
-        session.run(lambda bench: bench.off(name), lambda done: session.notice.emit(done.summary), vital=True)
+        session.run(
+            lambda bench: bench.off(name), lambda done: session.notice.emit(done.summary), survives_off=True
+        )
 
 
 def switch_on(editor: Editor, name: str, parent: QWidget) -> None:

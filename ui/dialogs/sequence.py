@@ -4,13 +4,11 @@ import html
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from threading import Event
 
 import pyqtgraph as pg
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from elbench.bench.bench import Bench
-from elbench.bench.runs.player import Player
+from elbench.bench.runs.player import Player, PlayRequest
 from elbench.bench.runs.soak import Played
 from elbench.benchfile.sequence_entries import parse_duration, parse_step, step_text
 from elbench.devices.sequence import LampSequence, Step
@@ -20,6 +18,7 @@ from elbench.light.laws import LAWS
 from elbench.light.timeline import Timeline
 from elbench.registers.units import BadValueError
 
+from ..state.active_run import ActiveRun
 from ..state.sequence_edits import with_state
 from ..state.session import Session
 from ..state.wording import label, plain
@@ -28,7 +27,7 @@ from ..widgets.forms import Listing, combo, entry
 from ..widgets.layouts import button, row
 from ..widgets.theme import fault_colour
 from . import prompts
-from .long_job import LongJob, Work
+from .run_dialog import RunDialog
 
 _AT_ONCE = "at once"
 _POINTS_A_FADE, _MOST_LAMPS = 40, 12
@@ -49,13 +48,13 @@ def _word(raw: object) -> str:
     return ("off", "on")[raw] if isinstance(raw, bool) else str(raw)
 
 
-class SequenceDialog(LongJob):
-    verb, activity = "Play", "A sequence"
+class SequenceDialog(RunDialog):
+    verb = "Play"
 
     def __init__(self, session: Session, current: str | None, parent: QWidget) -> None:
         super().__init__(session, parent, "Sequences")
         self._document, setup = session.document, session.document.setup
-        self._player: list[Player] = []
+        self._player: Player | None = None
         self.name = combo("sequence", setup.sequences or [unused_name("sequence", ())])
         self.steps, self.timeline = Listing("Steps", "Step", "Time", "What"), Chart(130)
         self.device = combo("device", setup.devices, current or "")
@@ -217,32 +216,22 @@ class SequenceDialog(LongJob):
             0, 1.3 * max((light for _, points in lit for _, light in points), default=100)
         )
 
-    def prepare(self) -> Work:
-        name, worker, setup = self.name.currentText(), self.session.worker, self._document.setup
+    def start_run(self) -> ActiveRun[Player]:
         sequence = replace(self._sequence, repeat=None) if self.loop.isChecked() else self._sequence
         if self.session.live is None:
             raise InputError("Connect first")
-        if why := Timeline(self.session.shown_setup, name, sequence).above_trip:
-            raise InputError(f"{why}. Lower the current, or raise the trip")
-        started = self._player = []
+        self._player = None
+        return self.session.start_run("A sequence", PlayRequest(self.name.currentText(), sequence))
 
-        def work(bench: Bench, abort: Event) -> Played:
-            bench.setup = setup
-            started.append(player := Player(bench, name, sequence))
-            player.on_step = worker.publish
-            return player.play(abort)
+    def show_progress(self, run: Player) -> None:
+        self._player = run
+        cycle, seconds = run.position
+        self._cursor.setVisible(self.running)
+        self._cursor.setValue(seconds)
+        self.progress.setValue(round(100 * seconds / (run.timeline.seconds or 1)))
+        self.outcome.setText(f"Cycle {cycle + 1}. Stop turns its devices off.")
 
-        return work
-
-    def each_frame(self) -> None:
-        for player in self._player:
-            cycle, seconds = player.position
-            self._cursor.setVisible(self.running)
-            self._cursor.setValue(seconds)
-            self.progress.setValue(round(100 * seconds / (player.timeline.seconds or 1)))
-            self.outcome.setText(f"Cycle {cycle + 1}. Stop turns its devices off.")
-
-    def ended(self, outcome: object) -> None:
+    def show_outcome(self, outcome: object) -> None:
         self.progress.reset()
         if not isinstance(outcome, Played):
             self.outcome.setText(plain(f"Stopped: {outcome}."))
@@ -253,5 +242,5 @@ class SequenceDialog(LongJob):
         elif outcome.stopped:
             self.outcome.setText(plain(f"Stopped: {outcome.stopped}."))
         else:
-            remarks = [*outcome.doubts, *(self._player[0].timeline.warnings if self._player else ())]
+            remarks = [*outcome.doubts, *(self._player.timeline.warnings if self._player else ())]
             self.outcome.setText(plain(". ".join(["Done. The lamps stay at the last step", *remarks]) + "."))

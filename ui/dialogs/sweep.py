@@ -6,8 +6,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from elbench.bench.runs.sweep import Ask
-from elbench.devices.sweep_plan import DEFAULT_DWELL, Sweep, plan_sweep
+from elbench.bench.runs.sweep import Ask, SweepRequest, SweepRun
+from elbench.devices.sweep_plan import DEFAULT_DWELL, Sweep
 from elbench.meters.choice import MeterChoice
 from elbench.readings.recording import READING_COLUMNS
 from elbench.readings.sweep_files import save_sweep, table_of
@@ -74,17 +74,26 @@ class SweepDialog(SweepRunner):
             many = isinstance(scale, Magnitude) and device.chip.table.highest_code(name) > 1000
             self.step.setText("2 %" if many else "")
 
-    def plan(self) -> tuple[Sweep, Ask | None, MeterChoice | None]:
+    def request(self) -> tuple[SweepRequest, MeterChoice | None]:
         device = self.device_on_chip(self.device.currentText())
-        setting, readings = self.setting.currentData(), self.readings.currentText()
-        first, last, step = (
-            as_meant(device, setting, each.text()) for each in (self.first, self.last, self.step)
-        )
+        setting = self.setting.currentData()
+        readings = self.readings.currentText()
         dwell = self.dwell.text().strip()
-        sweep = plan_sweep(
-            device, setting, first, last, step, f"{dwell} ms" if dwell[-1:].isdigit() else dwell
+        request = SweepRequest(
+            device.name,
+            setting,
+            first=as_meant(device, setting, self.first.text()),
+            last=as_meant(device, setting, self.last.text()),
+            step=as_meant(device, setting, self.step.text()),
+            dwell=f"{dwell} ms" if dwell[-1:].isdigit() else dwell,
+            ask=self._ask_at_the_prompt() if readings == _TYPED else None,
         )
-        waiting_at, answers = self._waiting_at, self._answers = deque[str](maxlen=1), deque[str]()
+        return request, chosen_meter(self.session) if readings == _METER else None
+
+    def _ask_at_the_prompt(self) -> Ask:
+        """Return an `Ask` for the worker's thread, which holds no reference to a widget."""
+        waiting_at = self._waiting_at = deque[str](maxlen=1)
+        answers = self._answers = deque[str]()
 
         def ask(value: str) -> str | None:
             if answers:
@@ -93,14 +102,10 @@ class SweepDialog(SweepRunner):
             waiting_at.append(value)
             return None
 
-        return (
-            sweep,
-            ask if readings == _TYPED else None,
-            chosen_meter(self.session) if readings == _METER else None,
-        )
+        return ask
 
-    def each_frame(self) -> None:
-        super().each_frame()
+    def show_progress(self, run: SweepRun) -> None:
+        super().show_progress(run)
         waiting_at = list(self._waiting_at) if self.running and not self._answers else []
         self.prompt.setVisible(self.running and self.readings.currentText() == _TYPED)
         self.prompt.ask(f"Reading at {waiting_at[0]}" if waiting_at else "")

@@ -1,69 +1,72 @@
 """What the sweep and the board check share."""
 
-from threading import Event
-
 from PySide6.QtWidgets import QWidget
 
-from elbench.bench.bench import Bench
-from elbench.bench.runs.sweep import Ask, run_sweep
+from elbench.bench.runs.request import RunRequest
+from elbench.bench.runs.sweep import SweepRun
 from elbench.devices.sweep_plan import Sweep
 from elbench.errors import InputError
 from elbench.meters.choice import MeterChoice
 
+from ..state.active_run import ActiveRun
 from ..state.preferences import meter_for
 from ..state.session import Session
-from .long_job import LongJob, Work
+from .run_dialog import RunDialog
 
 
 def chosen_meter(session: Session) -> MeterChoice:
+    """Return the meter that the user has set up. Raises InputError if there is none."""
     if (choice := meter_for(session.simulated)) is None:
         raise InputError("No meter is set up. Choose Tune > Meter")
     return choice
 
 
-class SweepRunner(LongJob):
+class SweepRunner(RunDialog):
+    """A dialog whose run is a sweep."""
+
     def __init__(self, session: Session, finished: list[Sweep], parent: QWidget, title: str) -> None:
-        """Each sweep that visited a step is added to `finished`, for the report."""
+        """Make the dialog. Each sweep that visits a step is added to `finished`, for the report."""
         super().__init__(session, parent, title)
         self._finished = finished
         self.sweep: Sweep | None = None
-        self._drawn = self._frames = 0
+        self._points_drawn = 0
+        self._frames = 0
 
-    def plan(self) -> tuple[Sweep, Ask | None, MeterChoice | None]:
+    def request(self) -> tuple[RunRequest[SweepRun], MeterChoice | None]:
+        """Return what the form asks for, and with which meter. Raises InputError."""
         raise NotImplementedError
 
     def show_points(self, sweep: Sweep) -> None:
         raise NotImplementedError
 
-    def prepare(self) -> Work:
-        (sweep, ask, choice), worker, finished = self.plan(), self.session.worker, self._finished
-        self.sweep, self._drawn = sweep, -1
-        self.progress.setRange(0, len(sweep.codes))
+    def start_run(self) -> ActiveRun[SweepRun]:
+        active = self.session.start_run("A sweep", *self.request())
+        finished = self._finished
 
-        def work(bench: Bench, abort: Event) -> None:
-            try:
-                run_sweep(
-                    bench,
-                    sweep,
-                    lambda _: worker.publish(),
-                    abort,
-                    ask,
-                    worker.meter(choice) if choice else None,
-                )
-            finally:
-                finished.extend([sweep] if sweep.points else [])
+        def keep_for_the_report() -> None:
+            if active.run and active.run.sweep.points:
+                finished.append(active.run.sweep)
 
-        return work
+        active.on_over = keep_for_the_report
+        self.sweep = None
+        self._points_drawn = -1
+        return active
 
-    def each_frame(self) -> None:
-        assert self.sweep is not None
-        count, self._frames = len(self.sweep.points), self._frames + 1
+    def show_progress(self, run: SweepRun) -> None:
+        self.sweep = run.sweep
+        count = len(run.sweep.points)
+        self.progress.setRange(0, len(run.sweep.codes))
         self.progress.setValue(count)
-        # A long sweep is redrawn less and less often.
-        if not self.running or (count != self._drawn and self._frames % (1 + count // 20) == 0):
-            self._drawn = count
-            self.show_points(self.sweep)
+        self._frames += 1
+        frames_apart = 1 + count // 20  # a long sweep is redrawn less and less often
+        if not self.running or (count != self._points_drawn and self._frames % frames_apart == 0):
+            self._points_drawn = count
+            self.show_points(run.sweep)
 
-    def ended(self, outcome: object) -> None:
-        stopped = (self.sweep and self.sweep.stopped) or outcome
-        self.outcome.setText(f"Stopped: {stopped}." if stopped else "Done. The setting is restored.")
+    def show_outcome(self, outcome: object) -> None:
+        if self.sweep and self.sweep.stopped:
+            self.outcome.setText(f"Stopped: {self.sweep.stopped}.")
+        elif isinstance(outcome, Exception):
+            self.outcome.setText(f"Stopped: {outcome}.")
+        else:
+            self.outcome.setText("Done. The setting is restored.")

@@ -132,7 +132,7 @@ class BusLog(QWidget):
         )
 
     def _filter(self) -> None:
-        self._session.worker.log_polling = self.shown.currentIndex() == len(_SHOWN) - 1
+        self._session.log_polling(self.shown.currentIndex() == len(_SHOWN) - 1)
         self._model.replace([each for each in self._all if self._matches(each)])
         self._keep_up()
 

@@ -91,4 +91,4 @@ class LatchCheck(Dialog):
     def _turn_off(self) -> None:
         name, running, self._running = self._name, self._running, None
         if running:
-            self._session.run(lambda bench: bench.off(name), vital=True)
+            self._session.run(lambda bench: bench.off(name), survives_off=True)

@@ -77,9 +77,7 @@ class LivePlot(QWidget):
         self._frame = 0
         self._drawn: object = None
         self._pointer: float | None = None
-        self.rate.activated.connect(
-            lambda: setattr(self.session.worker, "sample_interval", self.rate.currentData())
-        )
+        self.rate.activated.connect(lambda: self.session.set_sample_interval(self.rate.currentData()))
         self.span.activated.connect(lambda: self.pause.setChecked(False))
         self.pause.toggled.connect(lambda paused: self.pause.setIcon(icon("play" if paused else "pause")))
         self.cursors.toggled.connect(self._place_cursors)
@@ -288,11 +286,10 @@ class LivePlot(QWidget):
             line.setVisible(shown)
 
     def _stream_the_meter(self, shown: bool) -> None:
-        meters, choice = self.session.worker.meters, meter_for(self.session.simulated)
-        self.session.run(
-            lambda bench: meters.start_stream(choice, bench.adapter) if shown else meters.stop_stream(),
-            vital=True,
-        )
+        if shown:
+            self.session.plot_the_meter(meter_for(self.session.simulated))
+        else:
+            self.session.stop_plotting_the_meter()
 
     def _follow_the_meter(self) -> None:
         self.meter.setChecked(self.traces.meter_unit is not None)

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QPushButton, QSizePolicy, QToolBar
 
-from elbench.adapters.urls import ftdi_ports, other_adapters
-from elbench.errors import AdapterError
+from elbench.adapters.urls import other_adapters
 
 from ..state.session import Session
 from ..widgets.forms import Combo
@@ -23,13 +22,6 @@ QPushButton:hover { background: #d82828; }
 QPushButton:pressed { background: #801010; }
 """
 _BADGE_STYLE = "background: #f0b429; color: black; font-weight: bold; border-radius: 5px; padding: 3px 8px"
-
-
-def _list_adapters() -> tuple[list[tuple[str, str]], str]:
-    try:
-        return ftdi_ports(), ""
-    except AdapterError as error:
-        return [], str(error)
 
 
 class Toolbar(QToolBar):
@@ -87,8 +79,8 @@ class Toolbar(QToolBar):
     def find_adapters(self, then: Callable[[list[str], str], None] | None = None) -> None:
         """`then` is given the FTDI ports' URLs, and why they could not be listed."""
 
-        def found(outcome: tuple[list[tuple[str, str]], str]) -> None:
-            (ports, why_not), typed = outcome, self.adapter.currentText()
+        def found(ports: list[tuple[str, str]], why_not: str) -> None:
+            typed = self.adapter.currentText()
             self.adapter.clear()
             for index, (url, description) in enumerate(ports + other_adapters()):
                 self.adapter.addItem(url)
@@ -102,7 +94,7 @@ class Toolbar(QToolBar):
             else:
                 self._session.notice.emit(f"FTDI ports found: {len(ports)}")
 
-        self._session.worker.call(_list_adapters, lambda outcome: self._session.conclude(outcome, found))
+        self._session.list_ftdi_ports(found)
 
     def _toggle(self) -> None:
         if self._session.url:

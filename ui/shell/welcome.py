@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from elbench.bench.scan import Found, scan
+from elbench.bench.scan import Found
 from elbench.benchfile.reader import example_titles
 
 from ..dialogs.scan import with_found
@@ -89,7 +89,7 @@ class Welcome(QWidget):
             self._scanned = adapter
             self.found.offer("", [], "Scanning…" if live else "Connect to an adapter first")
             if live:
-                self._session.worker.submit(lambda bench: scan(bench.adapter), self._list_chips)
+                self._session.scan_the_bus(self._list_chips)
 
     def _list_chips(self, found: list[Found] | Exception) -> None:
         if isinstance(found, Exception):

@@ -3,6 +3,7 @@
 import logging
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -13,28 +14,35 @@ from PySide6.QtCore import QTimer, Signal
 
 from elbench.adapters.base import Adapter
 from elbench.adapters.sim import SimAdapter, SimBoard
-from elbench.adapters.urls import SIMULATOR
+from elbench.adapters.urls import SIMULATOR, ftdi_ports
 from elbench.bench.bench import Bench
 from elbench.bench.connection import DEFAULT_SPEED_HZ, open_adapter, populate
+from elbench.bench.doctor import Check, examine, examine_open
 from elbench.bench.interlock.off_report import OffReport, cut_the_power
 from elbench.bench.interlock.permits import Permit
 from elbench.bench.interlock.trips import BLIND, TRIP
 from elbench.bench.interlock.write_report import WriteReport
+from elbench.bench.runs.request import Run, RunRequest
+from elbench.bench.scan import Found, scan
 from elbench.devices.checks import blind_trips
 from elbench.devices.fault_record import FaultRecord
 from elbench.devices.setup import Setup
-from elbench.errors import ElbenchError, HaltedError, InputError, PreemptedError
+from elbench.errors import AdapterError, ElbenchError, HaltedError, InputError, PreemptedError
 from elbench.files.outputs import Content
+from elbench.meters.base import Meter
+from elbench.meters.choice import MeterChoice
 from elbench.readings.side_files import write_output
 from elbench.registers.table import Codes
 
 from ..connection.outbox import Live
 from ..connection.worker import Worker
+from .active_run import ActiveRun
 from .bench_view import BenchView
 from .garbage import Collector
 from .waiting import wait_for
 
 T = TypeVar("T")
+AnyRun = TypeVar("AnyRun", bound=Run[object])
 FRAME_MS = 33
 _log = logging.getLogger(__name__)
 
@@ -64,7 +72,7 @@ class Session(BenchView):
     def __init__(self) -> None:
         super().__init__()
         self.garbage = Collector()
-        self.worker = Worker()
+        self._worker = Worker()
         self.url: str | None = None
         self.speed_hz = DEFAULT_SPEED_HZ
         self.force = self.closed = False
@@ -74,7 +82,7 @@ class Session(BenchView):
         self.simulated = False
         self.records: dict[int, FaultRecord] = {}
         #: For what the user asks now. It is only renewed once the window has shown the halt that revoked it.
-        self.permit = self.worker.permits.take()
+        self.permit = self._worker.permits.take()
         #: All off was asked for, and the controls still show the state from before it.
         self.off_is_pending = False
         self._after_connecting: Callable[[], None] | None = None
@@ -86,14 +94,14 @@ class Session(BenchView):
         self._timer = QTimer(self, interval=FRAME_MS)
         self._timer.timeout.connect(self.collect)
         self._timer.start()
-        self.worker.start()
+        self._worker.start()
 
     def close(self) -> None:
         self.closed = True
         self._timer.stop()
-        self.worker.quit()
+        self._worker.quit()
 
-    def set_busy(self, busy: str) -> None:
+    def _set_busy(self, busy: str) -> None:
         self.busy = busy
         self.changed.emit()
 
@@ -141,22 +149,122 @@ class Session(BenchView):
             self.switched.emit()
         self.connected.emit()
         self.url, speed_hz, force = url, self.speed_hz, self.force
-        self.worker.connect(self.document.setup, opener, connected)
+        self._worker.connect(self.document.setup, opener, connected)
         self.changed.emit()
 
     def disconnect_adapter(self) -> None:
         self.url = None
-        self.worker.disconnect()
+        self._worker.disconnect()
         self.changed.emit()
 
     def run(
-        self, work: Callable[[Bench], T], then: Callable[[T], None] | None = None, *, vital: bool = False
+        self,
+        work: Callable[[Bench], T],
+        then: Callable[[T], None] | None = None,
+        *,
+        survives_off: bool = False,
     ) -> None:
         """Do something with the bench in the worker's thread. A failure is shown in place of `then`."""
-        self.worker.submit(work, partial(self.conclude, then=then), vital=vital, permit=self.permit)
+        self._worker.submit(
+            work, partial(self.conclude, then=then), survives_off=survives_off, permit=self.permit
+        )
+
+    def start_run(
+        self, activity: str, request: RunRequest[AnyRun], meter: MeterChoice | Meter | None = None
+    ) -> ActiveRun[AnyRun]:
+        """Start a sweep, board check, calibration or sequence, which then has the bench to itself.
+
+        `activity` is what the window says is running. Raises InputError or TripError, with nothing started.
+        """
+        request.judge(self.shown_setup)
+        active = ActiveRun[AnyRun]()
+        setup = self.document.setup
+        worker = self._worker
+
+        def work(bench: Bench) -> object:
+            bench.setup = setup
+            active.run = request.prepare(
+                bench, worker.meter(meter) if isinstance(meter, MeterChoice) else meter
+            )
+            return active.run.run(active.abort, worker.publish)
+
+        def done(outcome: object) -> None:
+            active.end_with(outcome)
+            self._set_busy("")
+            self.conclude(outcome)
+
+        self._set_busy(activity)
+        worker.submit(work, done, permit=self.permit)
+        return active
+
+    def set_sample_interval(self, seconds: float) -> None:
+        """Set the time from one sample to the next. 0 is as fast as the chip converts."""
+        self._worker.sample_interval = seconds
+
+    def log_polling(self, shown: bool) -> None:
+        """Choose whether sampling and watching show in `traffic` too."""
+        self._worker.log_polling = shown
+
+    def plot_the_meter(self, choice: MeterChoice | None) -> None:
+        """Have the meter's readings go with the samples."""
+        meters = self._worker.meters
+        self.run(lambda bench: meters.start_stream(choice, bench.adapter), survives_off=True)
+
+    def stop_plotting_the_meter(self) -> None:
+        self._worker.call(self._worker.meters.stop_stream, self.conclude)
+
+    def test_meter(self, choice: MeterChoice | None) -> Future[float]:
+        """Ask a meter for one reading. The result also holds the error of a meter that does not open."""
+        result = Future[float]()
+        worker = self._worker
+
+        def pass_on(reading: Future[float]) -> None:
+            if error := reading.exception():
+                result.set_exception(error)
+            else:
+                result.set_result(reading.result())
+
+        def asked(outcome: Future[float] | Exception) -> None:
+            if isinstance(outcome, Exception):
+                result.set_exception(outcome)
+            else:
+                outcome.add_done_callback(pass_on)
+
+        worker.call(lambda: worker.meter(choice).request(), asked)
+        return result
+
+    def list_ftdi_ports(self, then: Callable[[list[tuple[str, str]], str], None]) -> None:
+        """Call `then` with each FTDI port's URL and description, and why none could be listed, if so."""
+
+        def listed(outcome: list[tuple[str, str]] | Exception) -> None:
+            if isinstance(outcome, AdapterError):
+                then([], str(outcome))
+            else:
+                self.conclude(outcome, lambda ports: then(ports, ""))
+
+        self._worker.call(ftdi_ports, listed)
+
+    def scan_the_bus(self, done: Callable[[list[Found] | Exception], None]) -> None:
+        """Call `done` with what answers on the bus, or with the error."""
+        self._worker.submit(lambda bench: scan(bench.adapter), done)
+
+    def check_the_connection(self, url: str | None, then: Callable[[list[Check]], None]) -> None:
+        """Run the doctor's checks: on the real board that is connected, or else on the adapter at `url`."""
+        setup = self.document.setup
+
+        def from_scratch() -> list[Check]:
+            try:
+                return list(examine(setup, url, self.speed_hz, force=self.force))
+            except InputError as error:
+                return [Check("Adapter", False, str(error))]
+
+        if self.live and not self.live.simulated:
+            self.run(lambda bench: list(examine_open(setup, bench.adapter)), then, survives_off=True)
+        else:
+            self._worker.call(from_scratch, partial(self.conclude, then=then))
 
     def on_simulator(self, change: Callable[[SimBoard], object]) -> None:
-        self.worker.call(lambda: change(self._board), self.conclude)
+        self._worker.call(lambda: change(self._board), self.conclude)
 
     def conclude(self, outcome: Any, then: Callable[[Any], None] | None = None) -> None:
         if not isinstance(outcome, Exception):
@@ -174,14 +282,14 @@ class Session(BenchView):
 
     def send(self, name: str, codes: Codes, permit: Permit) -> None:
         def landed(outcome: object) -> None:
-            if self._pending.get(name) is waiting:  # otherwise a newer wish is on its way
+            if self._pending.get(name) is waiting:  # otherwise a newer edit is on its way
                 del self._pending[name]
             if outcome is False:
                 self.notice.emit(f"{name} stays off where it was turned off. Apply turns it on again")
             self.conclude(outcome)
 
         waiting = self._pending[name] = {**self.pending(name), **codes}
-        self.worker.wish(name, codes, landed, permit)
+        self._worker.edit(name, codes, landed, permit)
 
     def apply(self, *only: str) -> None:
         setup = self.document.setup
@@ -214,8 +322,8 @@ class Session(BenchView):
         if names is None:
             self._ask_all_off(outcomes.append)
         else:
-            self.worker.submit(lambda bench: bench.try_off(names), outcomes.append, vital=True)
-        wait_for(self.worker.wait)
+            self._worker.submit(lambda bench: bench.try_off(names), outcomes.append, survives_off=True)
+        wait_for(self._worker.wait)
         self.collect()
         return self._off_failure(outcomes[0] if outcomes else "The adapter does not respond")
 
@@ -225,8 +333,8 @@ class Session(BenchView):
             done(outcome)
 
         self.off_is_pending = True
-        self.worker.all_off(shown)
-        self.permit = self.worker.permits.take()
+        self._worker.all_off(shown)
+        self.permit = self._worker.permits.take()
         self._after_connecting = None
 
     def _tell_of_off(self, outcome: object) -> None:
@@ -243,7 +351,7 @@ class Session(BenchView):
 
     def collect(self) -> None:
         """Take what the worker has to tell. Results come first: the state is then at least as new."""
-        outbox = self.worker.outbox
+        outbox = self._worker.outbox
         finished = list(_drain(outbox.finished))
         before, self.live = self.live, outbox.live
         if self.live and not self.permit.holds:
@@ -268,7 +376,7 @@ class Session(BenchView):
                 job.done(outcome)
         for error in _drain(outbox.errors):
             self.conclude(error)
-        if finished or records or _timeless(before) != _timeless(self.live):
+        if finished or records or _without_time(before) != _without_time(self.live):
             self.note_what_was_left()
             self.changed.emit()
 
@@ -303,7 +411,7 @@ class Session(BenchView):
         if blind := blind_trips(setup):
             self.problem.emit("\n".join(blind))
         if self.url:
-            self.run(work, vital=True)
+            self.run(work, survives_off=True)
 
 
 def _drain(queue: deque[T]) -> Iterator[T]:
@@ -311,5 +419,5 @@ def _drain(queue: deque[T]) -> Iterator[T]:
         yield queue.popleft()
 
 
-def _timeless(live: Live | None) -> Live | None:
+def _without_time(live: Live | None) -> Live | None:
     return live and replace(live, time_s=0.0)

@@ -5,11 +5,8 @@ from threading import Event
 
 import pytest
 
-from elbench.bench.runs.calibration import Calibration
+from elbench.bench.runs.calibration import CalibrationRequest
 from elbench.errors import InputError, MeterError, PreemptedError
-from elbench.light.ladder import Ladder
-from elbench.light.laws import law_named
-from elbench.light.tables import TablePlan
 from elbench.meters.sim import SimMeter
 from support.benches import CLUSTER, Rig, cluster, lit, single, text_of
 from support.lamps import RandomLamp
@@ -18,8 +15,10 @@ FOUR = ["ton1", "ton2", "ton3", "ton4"]
 LIT = "enable = true; dim_ext = false"
 
 
-def plan_of(rig, device, settings, levels=32):
-    return TablePlan(Ladder.of(rig.bench.setup.devices[device], settings), law_named("cie"), levels)
+def calibration_of(rig, device, settings, meter, levels=32, trim=None):
+    filed = rig.bench.setup.devices[device]
+    request = CalibrationRequest(filed, settings, levels=levels, trim=trim, metered=bool(meter))
+    return request.prepare(rig.bench, meter)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -37,14 +36,14 @@ def test_256_levels_rise_within_a_fifth_of_an_l_star_from_64_readings(seed):
 )
 def test_every_chip_gives_the_light_that_its_table_expects(dimmed):
     (name, setting), rig = dimmed.split("."), Rig(cluster()).applied()
-    plan = plan_of(rig, name, [setting], 8)
-    table = Calibration(plan, SimMeter(rig.board)).run(rig.bench)
+    calibration = calibration_of(rig, name, [setting], SimMeter(rig.board), levels=8)
+    table = calibration.run()
     assert rig.bench.read() == rig.bench.setup
     glows = []
     for level in table.levels:
         rig.bench.set_codes(name, level.codes)
         rig.clock.sleep(3)
-        glows.append(sum(rig.board[name].glow()[lamp] for lamp in plan.ladder.lamps))
+        glows.append(sum(rig.board[name].glow()[lamp] for lamp in calibration.plan.ladder.lamps))
     assert [glow / glows[-1] for glow in glows] == pytest.approx(
         [level.expected for level in table.levels], abs=0.005
     )
@@ -54,11 +53,8 @@ def test_every_chip_gives_the_light_that_its_table_expects(dimmed):
 def test_trims_match_the_strings_and_pass_no_top(trim, spread):
     rig = Rig(single("MAX25014", LIT)).applied()
     rig.dut._mismatch = [1.02, 0.98, 1.0, 1.01]
-    top = (
-        Calibration(plan_of(rig, "dut", FOUR), SimMeter(rig.board) if trim == "meter" else None, trim=trim)
-        .run(rig.bench)
-        .levels[-1]
-    )
+    meter = SimMeter(rig.board) if trim == "meter" else None
+    top = calibration_of(rig, "dut", FOUR, meter, trim=trim).run().levels[-1]
     rig.bench.set_codes("dut", top.codes)
     amperes = rig.dut.amperes().values()
     assert (max(amperes) / min(amperes) < 1 + spread * 2, top.codes["ton2"]) == (True, 0x3FFFF)
@@ -67,27 +63,25 @@ def test_trims_match_the_strings_and_pass_no_top(trim, spread):
 def test_a_meter_that_faces_away_is_found_out_early_and_the_lamp_goes_back():
     rig = Rig(cluster()).applied()
     meter = SimMeter(Rig(cluster()).board)
-    calibration = Calibration(plan_of(rig, "backlight", ["ton1"]), meter)
+    calibration = calibration_of(rig, "backlight", ["ton1"], meter)
     with pytest.raises(MeterError, match="does not see the lamp"):
-        calibration.run(rig.bench)
+        calibration.run()
     assert (calibration.readings < 10, rig.bench.read()) == (True, rig.bench.setup)
 
 
 def test_it_lights_no_lamp_that_is_off():
     rig = Rig(cluster())
     with pytest.raises(InputError, match="OUT1 is off"):
-        Calibration(plan_of(rig, "backlight", ["ton1"]), SimMeter(rig.board)).run(rig.bench)
+        calibration_of(rig, "backlight", ["ton1"], SimMeter(rig.board)).run()
     assert rig.writes() == []
 
 
 @pytest.mark.parametrize("ending", ["abort", "all off"])
 def test_it_can_be_ended(ending):
     rig, abort = Rig(cluster()).applied(), Event()
-    calibration = Calibration(plan_of(rig, "keypad", ["el1_peak"]), SimMeter(rig.board))
+    calibration = calibration_of(rig, "keypad", ["el1_peak"], SimMeter(rig.board))
     with pytest.raises(PreemptedError):
-        calibration.run(
-            rig.bench, abort, abort.set if ending == "abort" else rig.bench._bus.permits.request_off
-        )
+        calibration.run(abort, abort.set if ending == "abort" else rig.bench._bus.permits.request_off)
     assert rig.bench.read() == rig.bench.setup if ending == "abort" else lit(rig.board) == {}
 
 

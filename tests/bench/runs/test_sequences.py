@@ -7,7 +7,7 @@ from threading import Event
 import pytest
 
 import elbench
-from elbench.bench.runs.player import Player
+from elbench.bench.runs.player import PlayRequest
 from elbench.benchfile.reader import load, loads
 from elbench.benchfile.sequence_entries import parse_step, step_text
 from elbench.benchfile.writer import dumps
@@ -21,22 +21,26 @@ FADE = (
 BLINK = '{ set = { logo.el3 = 5 } }, { wait = "100 ms" }, { set = { logo.el3 = 0 } }, { wait = "0.2 s" }'
 
 
-def watched(rig, look):
-    """(time, value) at each change that is left after a step."""
-    player, seen, start = Player(rig.bench, "s"), [], rig.clock.now()
+def player_of(rig):
+    return PlayRequest("s", rig.bench.setup.sequence("s")).prepare(rig.bench)
+
+
+def played_and_seen(rig, look, after_a_step=lambda seen: None):
+    """Play, and also give (time, value) of each change that is left after a step."""
+    player, seen, start = player_of(rig), [], rig.clock.now()
 
     def note():
         if not seen or seen[-1][1] != look():
             seen.append((rig.clock.now() - start, look()))
+        after_a_step(seen)
 
-    player.on_step = note
-    return player, seen
+    return player.run(on_progress=note), seen
 
 
 def test_a_cie_fade_is_even_in_lightness_and_ends_on_time():
     rig = Rig(with_steps(FADE)).applied()
-    player, seen = watched(rig, lambda: rig.board["backlight"].drive(1)[1])
-    assert not player.play().stopped
+    played, seen = played_and_seen(rig, lambda: rig.board["backlight"].drive(1)[1])
+    assert not played.stopped
     assert all(l_star(duty) == pytest.approx(50 * time, abs=0.1) for time, duty in seen[1:])
     assert (len(seen) > 100, seen[-1]) == (True, (pytest.approx(2, abs=0.001), 1))
 
@@ -44,11 +48,12 @@ def test_a_cie_fade_is_even_in_lightness_and_ends_on_time():
 def test_time_does_not_drift_and_a_late_step_is_skipped():
     rig = Rig(with_steps(BLINK, "repeat = 20")).applied()
     rig.after_each_operation(lambda _: rig.clock.sleep(0.0001))
-    player, seen = watched(rig, lambda: rig.board["logo"].sevenths(3))
-    note = player.on_step
     stalls = [1]
-    player.on_step = lambda: (note(), rig.clock.sleep(stalls.pop() if stalls and len(seen) == 4 else 0))
-    played = player.play()
+    played, seen = played_and_seen(
+        rig,
+        lambda: rig.board["logo"].sevenths(3),
+        lambda seen: rig.clock.sleep(stalls.pop() if stalls and len(seen) == 4 else 0),
+    )
     assert (played.cycles, played.skipped_cycles) == (17, 3)
     rises = [time for time, level in seen if level]
     assert (len(rises), rises[-1]) == (17, pytest.approx(19 * 0.3, abs=0.02))
@@ -62,8 +67,7 @@ def test_it_starts_from_the_chips_and_a_second_cycle_from_the_end_of_the_first()
         )
     ).applied()
     rig.bench.set("logo", el2=4)
-    player, seen = watched(rig, lambda: rig.board["logo"].sevenths(2))
-    player.play()
+    _, seen = played_and_seen(rig, lambda: rig.board["logo"].sevenths(2))
     assert [level for _, level in seen] == [4, 5, 6, 1, 2, 3, 4, 5, 6, 1]
 
 
@@ -79,8 +83,7 @@ def test_a_fade_follows_a_saved_table_and_a_snapshot_is_a_step():
             f"[{steps}]"
         )
     ).applied()
-    player, seen = watched(rig, lambda: rig.board["keypad"].applied[0] & 0x1F)
-    player.play()
+    _, seen = played_and_seen(rig, lambda: rig.board["keypad"].applied[0] & 0x1F)
     assert [code for _, code in seen] == [25, 16, 9, 4, 1, 0, 2]
 
 
@@ -139,10 +142,9 @@ def test_steps_survive_a_rename_and_their_own_text():
 @pytest.mark.parametrize("ending", ["abort", "fault"])
 def test_an_early_end_turns_off_what_it_drove_and_nothing_else(ending):
     rig, abort = Rig(with_steps(BLINK, 'repeat = "forever"')).applied(), Event()
-    player = Player(rig.bench, "s")
+    player = player_of(rig)
     end = abort.set if ending == "abort" else lambda: rig.board["backlight"].inject("open", 2)
-    player.on_step = lambda: player.position[0] == 3 and end()
-    result = player.play(abort)
+    result = player.run(abort, lambda: player.position[0] == 3 and end())
     assert (result.cycles, sorted(lit(rig.board))) == (3, ["backlight", "buttons", "keypad", "telltales"])
     assert result.summary[-1] == (
         "Fault in cycle 4: backlight: String 2 open (OUT2O)" if ending == "fault" else "No fault was detected"

@@ -5,7 +5,7 @@ from threading import Event
 
 import pytest
 
-from elbench.bench.runs.sweep import run_sweep
+from elbench.bench.runs.sweep import SweepRequest
 from elbench.chips.max25014.board_check import BOARD_CHECK
 from elbench.devices.driver.sampling import Sample
 from elbench.devices.sweep_plan import Point, plan_sweep
@@ -56,10 +56,10 @@ def rig():
     return Rig(cluster()).applied()
 
 
-def swept(rig, name, *arguments, second_step=lambda: None, **options):
-    sweep = rig.sweep = plan_sweep(DEVICES[name], *arguments)
-    run_sweep(rig.bench, sweep, lambda point: len(sweep.points) == 2 and second_step(), **options)
-    return sweep
+def swept(rig, name, *arguments, second_step=lambda: None, abort=None):
+    run = SweepRequest(name, *arguments).prepare(rig.bench)
+    rig.sweep = run.sweep
+    return run.run(abort, lambda: len(run.sweep.points) == 2 and second_step())
 
 
 def test_the_readback_follows_and_the_setting_goes_back(rig):

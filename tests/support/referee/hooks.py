@@ -254,17 +254,17 @@ class Hooks(Referee):
                 yield
 
         @self._around(Calibration, "run")
-        def calibrate(real, calibration, bench, *arguments):
-            with self._asking(bench):
-                return real(calibration, bench, *arguments)
+        def calibrate(real, calibration, *arguments, **options):
+            with self._asking(calibration._bench):
+                return real(calibration, *arguments, **options)
 
-        @self._around(Player, "play")
-        def play(real, player, *arguments):
+        @self._around(Player, "run")
+        def play(real, player, *arguments, **options):
             bench, key = player._bench, id(self._actors[player._bench])
             soak = self._soaks[key] = SoakWitness(self._models(bench), bench.adapter.clock)
             try:
                 with self._asking(bench):
-                    played = real(player, *arguments)
+                    played = real(player, *arguments, **options)
             finally:
                 del self._soaks[key]
             spans = player.timeline.cycles[-1].spans

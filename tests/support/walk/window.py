@@ -1,20 +1,15 @@
 """A walk through the window's actions, with its worker stepped by hand so that clicks and jobs interleave."""
 
 from contextlib import suppress
-from threading import Event
 
 from hypothesis import strategies as st
 from hypothesis.stateful import rule
 
-from elbench.bench.runs.calibration import Calibration
-from elbench.bench.runs.player import Player
-from elbench.bench.runs.sweep import run_sweep
-from elbench.devices.sweep_plan import plan_sweep
+from elbench.bench.runs.calibration import CalibrationRequest
+from elbench.bench.runs.player import PlayRequest
+from elbench.bench.runs.sweep import SweepRequest
 from elbench.devices.values import parse_changes
 from elbench.errors import InputError, TripError
-from elbench.light.ladder import Ladder
-from elbench.light.laws import law_named
-from elbench.light.tables import TablePlan
 from elbench.meters.sim import SimMeter
 from elbench.ui.connection.worker import Worker
 from elbench.ui.dialogs import power, prompts
@@ -38,7 +33,7 @@ class WindowWalk(Walk):
         self.session = Session()
         self.session._timer.stop()
         self.stack.callback(self.session.deleteLater)
-        self.stack.callback(self.session.worker._quit)
+        self.stack.callback(self.session._worker._quit)
         self.editor = Editor(self.session)
         self.snapshots = Snapshots(self.editor)
         #: What the clicks since the last All off are meant to light, and what the jobs that wait may.
@@ -58,7 +53,7 @@ class WindowWalk(Walk):
         if then is None:
             return
         meanwhile, shown = then
-        worker = self.session.worker
+        worker = self.session._worker
         allowed = {} if self.overheated_under_a_trip else dict(self._allowed)
         with self.referee.allowing_only(allowed), self.with_a_mishap(meanwhile):
             for _ in range(3):
@@ -70,6 +65,10 @@ class WindowWalk(Walk):
         self._allowed = {}
         if shown:
             self.session.collect()
+
+    def start_run(self, request, meter=None):
+        with suppress(InputError, TripError):
+            self.session.start_run("A run", request, meter)
 
     def _all_off(self):
         self.session.all_off()
@@ -133,24 +132,21 @@ class WindowWalk(Walk):
         name, *arguments, outputs = sweep
         if name in self.setup.devices and self.session.held(name):
             self.click_for({name: outputs})
-            with suppress(InputError, TripError):
-                planned = plan_sweep(self.session.shown(name), *arguments, dwell=0, samples=1)
-                self.session.run(lambda bench: run_sweep(bench, planned, abort=Event()))
+            self.start_run(SweepRequest(name, *arguments, dwell=0, samples=1))
         self.then(then)
 
     @rule(table=st.sampled_from(TABLES), then=THEN)
     def calibrate(self, table, then):
         name, setting, top, lamps = table
         self.click_for({name: lamps if name in self.turned_on else set()})
-        with suppress(InputError, TripError):
-            plan = TablePlan(Ladder.of(self.session.shown(name), [setting], top), law_named("cie"), 3)
-            self.session.run(Calibration(plan, SimMeter(self.board), 0).run)
+        filed = self.session.document.setup.device(name)
+        self.start_run(CalibrationRequest(filed, [setting], levels=3, top=top, dwell=0), SimMeter(self.board))
         self.then(then)
 
     @rule(sequence=st.sampled_from(list(SEQUENCES)), then=THEN)
     def play(self, sequence, then):
         self.click_for(SEQUENCES[sequence])
-        self.session.run(lambda bench: Player(bench, sequence).play())
+        self.start_run(PlayRequest(sequence, self.setup.sequence(sequence)))
         self.then(then)
 
     @rule()

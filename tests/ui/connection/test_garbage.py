@@ -19,7 +19,7 @@ def test_qt_objects_in_a_cycle_are_freed_in_the_windows_thread(running):
     def allocate_enough_for_a_collection():
         kept.extend([] for _ in range(20 * gc.get_threshold()[0]))
 
-    running.session.worker.call(allocate_enough_for_a_collection, running.session.conclude)
+    running.session._worker.call(allocate_enough_for_a_collection, running.session.conclude)
     running.settle()
     running.until(lambda: freed_in)
     assert freed_in == [threading.main_thread()]

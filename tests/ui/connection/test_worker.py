@@ -25,21 +25,21 @@ def rig():
         yield worker, usb_chip, usb_chip.clock
 
 
-def test_waiting_wishes_collapse_to_the_newest(rig):
+def test_waiting_edits_collapse_to_the_newest(rig):
     worker, usb_chip, _ = rig
     for code in range(1, 20):
-        worker.wish("keypad", {"el3_peak": code}, ignore)
-        worker.wish("buttons", {"led2_current": code}, ignore)
+        worker.edit("keypad", {"el3_peak": code}, ignore)
+        worker.edit("buttons", {"led2_current": code}, ignore)
     assert len(worker.jobs) == 2
     worker.step()
     assert (usb_chip.writes(0x78), usb_chip.writes(0x4D)) == ([[0x08, 19], [0x0A, 0]], [[0x0C, 19]])
 
 
-def test_a_wish_does_not_overtake_an_apply(rig):
+def test_an_edit_does_not_overtake_an_apply(rig):
     worker, usb_chip, _ = rig
-    worker.wish("keypad", {"el3_peak": 1}, ignore)
+    worker.edit("keypad", {"el3_peak": 1}, ignore)
     worker.submit(lambda bench: bench.apply(), ignore)
-    worker.wish("keypad", {"el3_peak": 2}, ignore)
+    worker.edit("keypad", {"el3_peak": 2}, ignore)
     worker.step()
     assert usb_chip.board["keypad"].applied[2] == 2
 
@@ -49,7 +49,7 @@ def test_a_long_drag_builds_no_backlog_and_sampling_goes_on(rig):
     backlog = []
 
     def move(code):
-        worker.wish("backlight", {"ton1": code}, ignore)
+        worker.edit("backlight", {"ton1": code}, ignore)
         backlog.append(len(worker.jobs))
 
     for n in range(300):
@@ -67,11 +67,11 @@ def test_all_off_is_next_on_the_wire_and_empties_the_queue(rig, delay_ms):
     worker.log_polling = True
 
     def press():
-        worker.wish("keypad", {"enable": 1}, outcomes.append)
+        worker.edit("keypad", {"enable": 1}, outcomes.append)
         worker.outbox.traffic.clear()
         worker.all_off(ignore)
 
-    worker.wish("telltales", {"master": 3}, ignore)
+    worker.edit("telltales", {"master": 3}, ignore)
     worker.submit(lambda bench: bench.apply(), ignore)
     clock.at(clock.now() + delay_ms / 1000, press)
     run_for(worker, clock, 0.2)
@@ -110,11 +110,11 @@ def test_a_bug_in_the_bus_thread_turns_everything_off(rig):
     assert (lit(usb_chip.board), type(worker.outbox.finished[-1][1])) == ({}, ZeroDivisionError)
 
 
-def test_a_wish_made_before_the_window_knew_of_a_trip_lights_nothing(rig):
+def test_an_edit_made_before_the_window_knew_of_a_trip_lights_nothing(rig):
     worker, usb_chip, clock = rig
     seen = worker.outbox.live.permit
     worker.submit(lambda bench: bench.configure(replace(bench.setup, trips=Trips(current_a=0.05))), ignore)
     run_for(worker, clock, 0.1)
-    worker.wish("logo", {"el1": 5}, ignore, seen)
+    worker.edit("logo", {"el1": 5}, ignore, seen)
     run_for(worker, clock, 0.1)
     assert lit(usb_chip.board) == {}
