@@ -50,8 +50,8 @@ def test_a_program_that_recovers_from_each_active_fault():
     assert done.returncode == 0, done.stderr
 
 
-def test_export_stays_a_function_beside_the_folder_of_that_name():
-    code = "import elbench, elbench.export.targets; print(elbench.export(elbench.Setup(), 'c').text)"
+def test_export_stays_a_function_whatever_else_is_imported():
+    code = "import elbench, elbench.firmware.targets; print(elbench.export(elbench.Setup(), 'c').text)"
     assert b"elbench_init" in subprocess.run([sys.executable, "-c", code], capture_output=True).stdout
 
 
