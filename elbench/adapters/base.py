@@ -126,6 +126,11 @@ class Adapter(ABC):
     #: The link to other processes on the bus. None where only one process can have the adapter open.
     shared: SharedBus | None = None
 
+    @property
+    def identity(self) -> str:
+        """What tells this adapter from others, however its URL was typed."""
+        return self.description
+
     @abstractmethod
     def run(self, batch: Sequence[Operation]) -> list[Reply]:
         """Run every operation in order, also those after a NACK. Raises AdapterError."""

@@ -200,6 +200,15 @@ class Bench:
         self._wake()
         self._all_off.resend(at_once=True)
 
+    def take_over_from(self, earlier: "Bench") -> None:
+        """Keep what an earlier connection to this adapter saw: chips that were reset or half written."""
+        if earlier.adapter.identity != self.adapter.identity:
+            return
+        known = {link.device.identity: link for link in earlier._links.values()}
+        for link in self._links.values():
+            if link.device.identity in known:
+                link.take_over_from(known[link.device.identity])
+
     def read(self, *devices: str) -> Setup:
         """The setup with the settings that the chips hold. One that cannot be read keeps the setup's."""
         links = [(name, link) for name, link in self._select(devices) if link.device.chip.readable]

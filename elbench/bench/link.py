@@ -15,6 +15,7 @@ from ..devices.driver.steps import Conversation, Plan, registers_written
 from ..devices.judge import Found, as_held
 from ..errors import DeviceError, InputError
 from ..registers.table import Codes, Image
+from .cut_update import CUT_UPDATE, CutUpdate
 from .device_state import DeviceState, Lamps, OffOutcome
 from .interlock.permits import NO_PERMIT, Permit
 
@@ -38,7 +39,12 @@ class Link:
         self.off_owed = False
         #: A read has worked after one that failed. Whoever acts on that clears it.
         self.came_back = False
-        self._cut_short = self._written = False
+        #: Its lamps are about to get whole settings, which turn some on.
+        self.being_lit = False
+        self.cut_update = CutUpdate(device, adapter)
+        #: A frame to a write-only chip was begun, and not finished.
+        self._cut_short = False
+        self._written = False
         #: A reset pulse or an unfinished write has left it with settings that nobody chose.
         self._incomplete = False
         self._registers: dict[int, int] = {}
@@ -65,7 +71,7 @@ class Link:
         """What the judge needs to know, as of the last read."""
         held = None if self.codes is None else as_held(self.device, self.codes)
         latched = sorted(fault.name for fault in self.watcher.active if fault.recovery is Recovery.TOGGLE)
-        return Found(self.device, held, self._lost_settings, latched)
+        return Found(self.device, held, self._lost_settings, latched, self.cut_update.is_possible)
 
     @property
     def _lost_settings(self) -> bool:
@@ -74,7 +80,7 @@ class Link:
     @property
     def lamps(self) -> Lamps:
         held = self.held
-        if held is None or self.stale or self.unavailable:
+        if held is None or self.stale or self.unavailable or self.being_lit or self.cut_update.is_possible:
             return Lamps.UNKNOWN
         if held.outputs_on or self.forced_on:
             return Lamps.ON
@@ -124,6 +130,11 @@ class Link:
             self._lost_settings,
         )
 
+    def take_over_from(self, earlier: "Link") -> None:
+        """Keep what an earlier connection saw of the chip, and no register shows."""
+        self._incomplete = earlier._lost_settings
+        self.cut_update.is_possible = self.cut_update.is_possible or earlier.cut_update.is_possible
+
     def wake(self) -> Conversation[None]:
         """As the pins of a frame that was cut short go back to idle, they may latch any part of it."""
         if self._cut_short:
@@ -161,12 +172,23 @@ class Link:
         self.asked = self.asked or found.codes
         self._registers |= registers
         self.watcher.seen(found, registers)
+        if not found.switched_on:
+            self.cut_update.is_possible = False  # no plan turns it on without the update
+        self._show_a_cut_update()
         return found
+
+    def _show_a_cut_update(self) -> None:
+        """List it among the faults, unless the off that ends it is about to be sent."""
+        if self.cut_update.is_possible and not self.off_owed:
+            self.watcher.active.add(CUT_UPDATE)
+        else:
+            self.watcher.active.discard(CUT_UPDATE)
 
     def write(self, change: Change, permit: Permit) -> Conversation[None]:
         """Run the plan and read the chip back. Raises DeviceError, after turning a half-changed chip off."""
         before, wanted = self.held, change.wanted
         was_incomplete = self._incomplete
+        update_was_cut = self.cut_update.is_possible
         if change.whole or (change.turns_on and not change.before.outputs_on):
             self.off_owed = False  # this request is newer, and leaves nothing lit from before
         if change.whole:
@@ -180,7 +202,7 @@ class Link:
             yield from self._read_back(wanted)
         except DeviceError as error:
             self._incomplete = was_incomplete
-            raise DeviceError(f"{error}{(yield from self._make_safe(before))}") from error
+            raise DeviceError(f"{error}{(yield from self._make_safe(before, update_was_cut))}") from error
         self._inspect_against = None
         if change.turns_on or change.restarts:
             self._started = self._clock.now()
@@ -304,7 +326,11 @@ class Link:
     def _send(self, plan: Plan, wanted: Device) -> Conversation[None]:
         if not wanted.chip.readable:
             self.codes, self._cut_short = None, True
+        waiting = set(wanted.chip.pointer.waits_for_update)
+        if self.codes is not None and waiting.intersection(registers_written(plan)):
+            self.cut_update.is_possible = True
         yield from self._run(plan)
+        self.cut_update.is_possible = False
         self._written = True
         if not wanted.chip.readable:
             self.codes, self._cut_short = wanted.codes, False
@@ -329,10 +355,12 @@ class Link:
             raise DeviceError(f"{fault.meaning}. {fault.remedy}")
         return OffOutcome.CONFIRMED if dark else OffOutcome.UNMEASURED
 
-    def _make_safe(self, before: Device | None) -> Conversation[str]:
+    def _make_safe(self, before: Device | None, update_was_cut: bool) -> Conversation[str]:
         """After a failed write. A chip that is not exactly as it was is turned off. Says what was done."""
         with suppress(DeviceError):
             if before and before.chip.readable and (yield from self.read()) == before:
+                self.cut_update.is_possible = update_was_cut
+                self._show_a_cut_update()
                 return ". Its settings are as they were"
         self._incomplete = self.device.chip.readable
         asked, against = self.asked, self._inspect_against

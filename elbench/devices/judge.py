@@ -36,6 +36,8 @@ class Found:
     lost_settings: bool = False
     #: The names of the faults that keep it off, and that a restart would release.
     latched: Sequence[str] = ()
+    #: A write was cut short before its update command, so `held` need not be what the lamps get.
+    update_was_cut: bool = False
 
     @property
     def before(self) -> Device:
@@ -109,6 +111,11 @@ def _plan(found: Found, target: Target, halt: str) -> Change:
             raise HaltedError(f"Nothing was turned on, because {halt}")
         return change
     codes = parse_changes(before, target.values)
+    if found.update_was_cut:
+        raise InputError(
+            f"{before.name}: a write to it was cut short, so any change could give its lamps voltages that "
+            "were left half written. Apply the file, or turn it off"
+        )
     wanted = replace(before.changed(codes), unstated=before.unstated.difference(codes))
     change = _planned(before, wanted, whole=False)
     if halt and change.turns_on:

@@ -50,6 +50,8 @@ class Worker:
         self.permits = Permits()
         self.meters = MeterSlot()
         self._bench: Bench | None = None
+        #: The bench of the connection before this one.
+        self._earlier: Bench | None = None
         self._poller: Poller | None = None
         self._opener: Opener | None = None
         self._fault_log = FaultLog()
@@ -238,6 +240,8 @@ class Worker:
         self._poller.on_dropout = partial(self._note_dropout, bench)
         with suppress(PreemptedError):
             bench.configure(setup)
+            if self._earlier:
+                bench.take_over_from(self._earlier)
             bench.watch()
             bench.search_the_bus()
         return bench.unused_pins
@@ -246,6 +250,7 @@ class Worker:
         bench, self._bench = self._bench, None
         self.meters.close()
         if bench:
+            self._earlier = bench
             self._closed_at = (bench.time_s, time.monotonic())
             self.outbox.samples.extend(
                 gap(bench.time_s, name, Gap.DISCONNECTED) for name in bench.sampled_devices

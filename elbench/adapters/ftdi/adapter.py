@@ -32,7 +32,8 @@ class FtdiAdapter(Adapter):
         self.pins = frozenset(pin for pin, bit in PIN_BITS.items() if bit < part.pins)
         self._reply_room = part.fifo_bytes - 2 * len(GET_BUS)
         self._memory = memory or PinMemory()
-        remembered = self._memory.recall(f"{part.name} {port.serial}/{port.number} at {port.place}")
+        self._identity = f"{part.name} {port.serial}/{port.number}"
+        remembered = self._memory.recall(f"{self._identity} at {port.place}")
         levels = {pin: level for pin, level in {**remembered, **hold}.items() if pin in self.pins}
         #: Whether a write's reply is still unread. An exception such as Ctrl-C leaves it set.
         self._reply_outstanding = False
@@ -42,6 +43,10 @@ class FtdiAdapter(Adapter):
         except (OSError, AdapterError) as error:
             self.close()
             raise AdapterError(f"cannot open {url}: {explain(error)}") from error
+
+    @property
+    def identity(self) -> str:
+        return self._identity
 
     def run(self, batch: Sequence[Operation]) -> list[Reply]:
         if self._reply_outstanding:

@@ -47,6 +47,8 @@ class Bus:
             self._note_off_elsewhere()
             raise
         finally:
+            for link in self.links.values():
+                link.cut_update.save()
             # An off has revoked the permits already. One that was taken since must outlive it.
             if self._log_faults() and not is_off:
                 self.permits.revoke(Halt.FAULT)
