@@ -163,6 +163,8 @@ class Link:
             registers = yield from read_registers(self.device, harmless if everything else needed)
             if identify:
                 self._identify(registers)
+                if not self.watcher.expects(self.device.holding(registers).codes):
+                    registers = yield from self._without_a_tear(registers)
         except DeviceError as error:
             self.stale = str(error)
             raise
@@ -176,6 +178,24 @@ class Link:
             self.cut_update.is_possible = False  # no plan turns it on without the update
         self._show_a_cut_update()
         return found
+
+    def _without_a_tear(self, registers: dict[int, int]) -> Conversation[dict[int, int]]:
+        """Read again if the chip reset in the middle of this read, which then shows a state it never had."""
+        if (yield from self._still_holds(registers)):
+            return registers
+        self.watcher.seen(self.device.holding(registers), registers)  # so that it notices the reset
+        return (yield from read_registers(self.device, registers))
+
+    def _still_holds(self, registers: Image) -> Conversation[bool]:
+        """Whether the chip has not reset since these were read: the first that a reset would change tells."""
+        table = self.device.chip.table
+        blank = table.encode(table.power_on)
+        found = table.encode(self.device.holding(registers).codes)
+        witness = next((each for each in registers if found.get(each) != blank.get(each)), None)
+        if witness is None:
+            return True
+        again = yield from read_registers(self.device, [witness])
+        return table.encode(self.device.holding({**registers, **again}).codes) == found
 
     def _show_a_cut_update(self) -> None:
         """List it among the faults, unless the off that ends it is about to be sent."""
@@ -197,6 +217,10 @@ class Link:
         self.watcher.writing(registers_written(change.plan))
         self._inspect_against = wanted.codes  # stays set if this fails, so that the next watch finds out why
         try:
+            if change.would_light_a_reset_chip and not (yield from self._still_holds(self._registers)):
+                raise DeviceError(
+                    "its settings changed just before the write; check its supply and its faults"
+                )
             yield from self._send(change.plan, wanted)
             self.watcher.written(wanted)
             yield from self._read_back(wanted)

@@ -41,6 +41,14 @@ class Change:
         return bool(self.wanted.switched_on - self.before.switched_on)
 
     @property
+    def would_light_a_reset_chip(self) -> bool:
+        """Whether the plan would turn an output on if the chip had just gone back to its power-on values."""
+        if not self.before.chip.readable:
+            return False
+        blank = self.before.changed(self.before.chip.table.power_on)
+        return any(state.switched_on > blank.switched_on for state in states_on_the_way(blank, self.plan))
+
+    @property
     def restarts(self) -> bool:
         """Whether the plan has to turn a running chip off and on again."""
         running = self.before.outputs_on and self.wanted.outputs_on

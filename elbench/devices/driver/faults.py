@@ -125,6 +125,10 @@ class Watcher:
         yield from ()
         return settings
 
+    def expects(self, codes: Codes) -> bool:
+        """Say whether these are the settings that were last seen or written."""
+        return codes == self._expected
+
     def restored(self) -> None:
         """End the reset fault, because the user has given the chip a whole set of settings again."""
         self.active.discard(self.reset_fault)
