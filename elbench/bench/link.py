@@ -183,7 +183,7 @@ class Link:
         """Read again if the chip reset in the middle of this read, which then shows a state it never had."""
         if (yield from self._still_holds(registers)):
             return registers
-        self.watcher.seen(self.device.holding(registers), registers)  # so that it notices the reset
+        self.watcher.glimpsed(self.device.holding(registers).codes)
         return (yield from read_registers(self.device, registers))
 
     def _still_holds(self, registers: Image) -> Conversation[bool]:

@@ -129,6 +129,15 @@ class Watcher:
         """Say whether these are the settings that were last seen or written."""
         return codes == self._expected
 
+    def glimpsed(self, codes: Codes) -> None:
+        """Take the settings of a torn read as the last ones if no others are known, so that a reset shows."""
+        if self._expected is None:
+            self._expected = codes
+
+    def kept_off_while_retrying(self, fault: Fault) -> Codes:
+        """Return the settings that keep other broken outputs off while this fault is recovered from."""
+        return {}
+
     def restored(self) -> None:
         """End the reset fault, because the user has given the chip a whole set of settings again."""
         self.active.discard(self.reset_fault)
