@@ -54,9 +54,12 @@ def _unsteady_outputs(device: Device, current: Codes) -> set[str]:
         states.append({**states[-1], **written})
 
     def steady(output: str) -> bool:
-        duties = [_highest_duty(state, output) for state in states]
-        driven = is_output(current, output) and is_output(device.codes, output)
-        return driven and max(duties) <= max(duties[0], duties[-1])
+        if not (is_output(current, output) and is_output(device.codes, output)):
+            return False
+        courses = [[_highest_duty(state, output) for state in states]]
+        if current["blink_enable"] and device.codes["blink_enable"]:  # it may be in either phase throughout
+            courses += [[duty(state, output, phase) for state in states] for phase in (0, 1)]
+        return all(max(duties) <= max(duties[0], duties[-1]) for duties in courses)
 
     return {output for output in OUTPUTS if not steady(output)}
 
