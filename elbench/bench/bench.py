@@ -313,11 +313,14 @@ class Bench:
         with self.asking():
             if link.asked is None:
                 self.read(name)
-            targets = {name: Whole(link.device.changed(link.asked or {}))}
+            asked = link.device.changed(link.asked or {})
+            targets = {name: Whole(asked.changed(link.watcher.kept_off_while_retrying(record.fault)))}
             # The procedure darkens the chip, so whatever can refuse the settings has to come first.
             judge(targets, {name: link.found}, self.setup.trips)
             _served(self.lookout.maintain({name: link.prepare_recovery(record.fault)}))
             self._gate.submit(Request(targets))
+            if self._gate.permit.holds:
+                link.asked = asked.codes  # the strings that were kept off can be recovered in their turn
         self.watch(name)
 
     def off(self, *devices: str) -> OffReport:

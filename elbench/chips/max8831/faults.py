@@ -136,6 +136,10 @@ class Max8831Watcher(Watcher):
         self.retried |= self.active & cleared
         self.active -= self.retried
 
+    def kept_off_while_retrying(self, fault: Fault) -> Codes:
+        broken = {each.channel for each in self.active if each.channel not in (None, fault.channel)}
+        return {f"led{string}_enable": 0 for string in broken}
+
     def overheard(self, register: int, value: int) -> None:
         if register == STAT2:
             self.events += [_earlier(fault) for fault in _chip_faults_in(value) if fault not in self.active]
