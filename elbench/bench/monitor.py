@@ -71,8 +71,6 @@ class Monitor:
 
     def __iter__(self) -> Iterator[Sample]:
         sampled = self._lookout.sampled_devices
-        if not self._bus.trips.on_fault:
-            self._poller.watched = sampled
         self._poller.watch()
         meter = self._meter
         meter_error = ""

@@ -33,8 +33,6 @@ class Poller:
         self._bus = bus
         self._lookout = lookout
         self._pace = pace
-        #: The devices to watch for faults. Empty means all.
-        self.watched: Sequence[str] = ()
         #: Seconds from one sample to the next. 0 is as fast as the chips convert.
         self.sample_interval_s = 0.0
         #: Called while the bus is free, with the most seconds that it may take. It may write to the chips.
@@ -79,8 +77,8 @@ class Poller:
         return samples
 
     def watch(self) -> None:
-        """Look for faults now: on the watched devices, or on the one whose turn it is."""
-        names = list(self.watched or self._bus.links)
+        """Look for faults now: on all devices, or on the one whose turn it is."""
+        names = list(self._bus.links)
         interval_s = self._pace.watch_s
         if self._pace.in_turn and names:
             interval_s /= len(names)

@@ -71,14 +71,6 @@ class TestPolling:
         poll_for(rig, poller, 0.7)
         assert watches == pytest.approx([0.5])
 
-    def test_only_the_named_devices_are_watched(self):
-        rig = SmallRig("keypad", "buttons")
-        rig.board["keypad"].silent = rig.board["buttons"].silent = True
-        poller, seen = rig.bench.new_poller(self.PACE), []
-        poller.watched, poller.on_watch = ["buttons"], seen.extend
-        poller.watch()
-        assert seen == ["buttons"]
-
     def test_an_adc_that_fails_is_told_of_and_tried_again_after_its_rest(self):
         rig = SmallRig("backlight").running()
         poller, dropouts = rig.bench.new_poller(self.PACE), []
