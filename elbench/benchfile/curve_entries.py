@@ -63,7 +63,7 @@ def _read_curve(
         columns = findings.table((*path, key), entry[key], named)
         if not settings:
             raise BadValueError(f"needs a list of {len(targets)} codes for a setting")
-        for setting in {*settings, *columns}:
+        for setting in dict.fromkeys([*settings, *columns]):
             _check_codes(device, setting, columns.get(setting), len(targets))
     except (BadValueError, InputError) as error:
         findings.error((*path, key), str(error))

@@ -86,4 +86,4 @@ def _settle(future: Future[float], measure: Callable[[], float], name: str) -> N
     except MeterError as error:
         future.set_exception(MeterError(f"the meter {name} {error}"))
     except Exception as error:  # instruments' libraries raise all kinds, and the waiting side has to hear
-        future.set_exception(MeterError(f"the meter {name} failed: {error or type(error).__name__}"))
+        future.set_exception(MeterError(f"the meter {name} failed: {str(error) or type(error).__name__}"))

@@ -52,7 +52,7 @@ def read_events(lines: Iterable[str]) -> list[Event]:
     events = []
     for line in lines:
         if line.startswith(_PREFIX):
-            with suppress(ValueError, TypeError, KeyError, AttributeError):
+            with suppress(ValueError, TypeError, KeyError, AttributeError, OverflowError):
                 events.append(_parse_event(line.removeprefix(_PREFIX)))
     return sorted(events, key=lambda event: event.time_s)
 

@@ -35,7 +35,7 @@ def export_span(
                 for time, cells in zip(times.tolist(), values[:, _EXPORTED].tolist(), strict=True)
             ]
             count += len(times)
-            progress((times[-1] - start) / (end - start))
+            progress((times[-1] - start) / (end - start) if end > start else 1.0)
             yield as_csv(rows).encode()
 
     note = write_output(path, pieces())
