@@ -6,7 +6,7 @@ import elbench
 from elbench.benchfile.reader import load
 from elbench.errors import BenchError, InputError
 from elbench.meters.sim import SimMeter
-from support.benches import Rig, cluster, lit, single, with_steps
+from support.benches import Rig, cluster, lit, single, with_steps, with_trips
 
 LIGHTING_EDITS = {
     "backlight": {"enable": True},
@@ -159,3 +159,86 @@ def test_play_sweep_and_check_do_too(cli, ftdi, bench_file):
 def test_the_api_gives_them_as_a_value(bench_file):
     report = Rig(load(bench_file())).bench.set("keypad", enable=True, el2_peak="150 V")
     assert any("power-on value, 800 kHz" in each for each in report.warnings)
+
+
+def brightest(model, lamp):
+    """Give a list that collects the lamp's glow after every write."""
+    glows, store = [], model.store
+    model.store = lambda register, value: (store(register, value), glows.append(model.glow()[lamp]))
+    return glows
+
+
+def test_an_el_lamp_does_not_flare_while_its_voltage_ramps_down_under_a_higher_frequency():
+    settings = 'enable = true; fsw = "1600 kHz"; fel = "50 Hz"; el1_peak = "150 V"; el1_ramp = "2000 ms"'
+    rig = Rig(single("MAX14521E", settings)).applied()
+    rig.clock.sleep(3)
+    before, glows = rig.dut.glow()["EL1"], brightest(rig.dut, "EL1")
+    rig.bench.set("dut", el1_peak="50 V", fel="800 Hz")
+    assert max(*glows, rig.dut.glow()["EL1"]) <= before
+    assert rig.dut.applied[0] == 0b111_01010  # the ramp is back
+
+
+def test_an_el_lamp_that_goes_onto_aux_never_gets_the_peak_that_it_then_ignores():
+    rig = Rig(single("MAX14521E", 'enable = true; fsw = "1600 kHz"; el1_peak = "50 V"')).applied()
+    volts = []
+    rig.after_each_operation(lambda _: volts.append(rig.dut.peak_volts(2)))
+    rig.bench.set("dut", el2_peak="150 V", au2=True)
+    assert max(volts) == 75  # 250 times the 0.6 V on AUX, peak to peak
+
+
+def test_a_blinking_port_does_not_flash_in_the_phase_that_it_is_in():
+    settings = (
+        'master = "15/15"; global_intensity = true; o16_intensity = "1/16"; blink_enable = true; '
+        'p1_mode = "output"; p1_phase0 = "low"; p1_phase1 = "high"'
+    )
+    rig = Rig(single("MAX7314", settings)).applied()
+    duties = []
+    rig.after_each_operation(lambda _: duties.append(rig.dut.low_time(1)))
+    rig.bench.set("dut", p1_phase0="high", o16_intensity="16/16")
+    assert max(duties) == pytest.approx(1 / 16)
+
+
+def test_recovering_one_string_leaves_another_broken_one_off_until_its_own_turn():
+    rig = Rig(single("MAX8831", "led1_enable = true; led2_enable = true")).applied()
+    rig.dut.inject("open", 1)
+    rig.dut.inject("short", 2)
+    rig.clock.sleep(0.1)
+    records = {record.fault.name: record for record in rig.bench.faults()}
+    rig.board.repair()
+    rig.bench.recover(records["LED1_FAULT"])
+    assert rig.dut.lit() == {"LED1"}
+    rig.bench.recover(records["LED2_FAULT"])
+    assert rig.dut.lit() == {"LED1", "LED2"}
+
+
+@pytest.mark.parametrize("way_out", ["apply", "off"])
+@pytest.mark.parametrize("change", ["keypad.el1_peak=0V", "keypad.el3_peak=150V"])
+def test_peaks_whose_update_was_cut_off_are_not_taken_for_the_lamps(cli, ftdi, bench_file, change, way_out):
+    usb_chip, file = ftdi(), bench_file()
+    model = usb_chip.board["keypad"]
+    usb_chip.engine.tracing = False
+    cli("apply", file, "--device", "keypad")
+    model.store = lambda register, value: (type(model).store(model, register, value), usb_chip.cut())
+    assert cli("set", file, change).status == 3
+    del model.store
+    usb_chip.replug()
+    applied = list(model.applied)
+    assert applied != [model.registers[register] for register in range(0x06, 0x0A)]
+    assert "CUT_WRITE" in cli("read", file).err
+    assert cli("set", file, "keypad.el2_peak=10V").status == 2
+    assert model.applied == applied
+    assert cli(way_out, file).status == 0
+    assert "CUT_WRITE" not in cli("read", file).err
+
+
+def test_no_lamp_gets_brighter_while_a_trips_adc_is_known_to_hang():
+    rig = Rig(with_trips('current = "90 mA"')).applied()
+    rig.board["backlight"].inject("ADC hangs")
+    with pytest.raises(BenchError):
+        rig.bench.sample()
+    with pytest.raises(BenchError, match="a trip cannot see backlight"):
+        rig.bench.set("keypad", el3_peak="150 V")
+    rig.bench.set("keypad", el1_peak="20 V")
+    rig.board.repair()
+    rig.bench.set("keypad", el3_peak="150 V")
+    assert "EL3" in lit(rig.board)["keypad"]

@@ -1,12 +1,13 @@
 """A sequence's summary says no more than was seen."""
 
 import re
+import signal
 
 import pytest
 
 import elbench
 from elbench.benchfile.reader import load
-from support.benches import Rig, with_steps
+from support.benches import Rig, lit, with_steps
 
 BLINK = '{ set = { logo.el3 = 5 } }, { wait = "100 ms" }, { set = { logo.el3 = 0 } }, { wait = "100 ms" }'
 SOAK = f"[sequences.s]\nrepeat = 20\nsteps = [{BLINK}]\n"
@@ -97,3 +98,25 @@ def test_drift_finds_a_string_that_weakens(bench_file):
     rig.after_each_operation(weaken)
     first, last = elbench.play(rig.bench, "s").drift["backlight OUT1 (mA)"]
     assert last / first == pytest.approx(0.9, abs=0.005)
+
+
+def test_monitor_tells_of_a_fault_on_a_chip_without_an_adc(cli, node):
+    cli("apply", node.file, "-a", node.path)
+    node.at_transfer(200, lambda: node.board["keypad"].inject("overtemperature"))
+    assert "OVRTEMP" in cli("monitor", node.file, "-a", node.path, "--seconds", 1).err
+
+
+@pytest.mark.parametrize(("mishap", "status"), [("off elsewhere", 1), ("Ctrl-C", 130)])
+def test_a_set_whose_last_read_is_overtaken_does_not_end_as_done(cli, node, mishap, status):
+    arguments = ("set", node.file, "keypad.el3_peak=100V", "-a", node.path)
+    cli("apply", node.file, "-a", node.path)
+    node.at_transfer(0, None)
+    cli(*arguments)
+    last = node.transfers
+    cli("apply", node.file, "-a", node.path)
+    if mishap == "Ctrl-C":
+        node.at_transfer(last, lambda: signal.raise_signal(signal.SIGINT))
+    else:
+        node.suspend_at(last, lambda other: other.off())
+    assert cli(*arguments).status == status
+    assert "keypad" not in lit(node.board)

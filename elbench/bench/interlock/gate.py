@@ -1,13 +1,13 @@
 """Takes every request through the stages: ask, read, judge, write, confirm, report."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
 from ...devices.changes import Change, Edit, Target
 from ...devices.judge import judge
-from ...errors import BenchError, TripError
+from ...errors import BenchError, HaltedError, TripError
 from .all_off import AllOff
 from .bus import Bus
 from .lookout import Lookout
@@ -77,10 +77,10 @@ class Gate:
         with self.asking():
             self._all_off.resend(at_once=True)
             while request.targets:
-                self._look_for_forced_current()
+                self._measure_what_no_register_shows()
                 with self._bus.runner.keeping_the_turn():
                     unread = self._read(request)
-                    changes = self._judge(request, unread)
+                    changes = self._judge(request, unread, written)
                     now = self._suspects_first(changes)
                     failures |= {name: why for name, why in unread.items() if name in request.targets}
                     failures |= self._write(now)
@@ -93,10 +93,12 @@ class Gate:
 
     # Stage 2
 
-    def _look_for_forced_current(self) -> None:
-        """Measure again where FSEN keeps a trip's cause standing: no register shows that it is over."""
+    def _measure_what_no_register_shows(self) -> None:
+        """Sample again where FSEN keeps a trip's cause standing, or a trip's ADC has stopped converting."""
         if self._trip_guard.state is TripState.TRIPPED:
             self._lookout.sample(name for name, link in self._bus.links.items() if link.forced_on)
+        if hung := self._trip_guard.hung_adcs:
+            self._lookout.sample(hung)
 
     def _read(self, request: Request) -> dict[str, str]:
         """Read the request's devices, and those that a trip watches. Gives the causes of the failures."""
@@ -117,16 +119,26 @@ class Gate:
 
     # Stage 3
 
-    def _judge(self, request: Request, unread: Mapping[str, str]) -> dict[str, Change]:
-        """Give the changes for the devices that were read. Raises unless all of them may be written."""
+    def _judge(
+        self, request: Request, unread: Mapping[str, str], written: Collection[str]
+    ) -> dict[str, Change]:
+        """Return the changes for the devices that were read. Raises unless all of them may be written.
+
+        `written` are the devices that the request has served already.
+        """
         watched = self._trip_guard.watched_devices
         if any(name in unread and isinstance(target, Edit) for name, target in request.targets.items()):
             self._fail(request, unread, "nothing was written, because another device could not be read")
         targets = {name: target for name, target in request.targets.items() if name not in unread}
         found = {name: self._bus.links[name].found for name in (*targets, *watched) if name not in unread}
         halt = self.permit.revoked_by
-        changes = judge(targets, found, self._bus.trips, str(halt or ""))
-        blind = [name for name in watched if name in unread]
+        try:
+            changes = judge(targets, found, self._bus.trips, str(halt or ""))
+        except HaltedError:
+            if written:
+                raise HaltedError(f"Only {', '.join(written)} was turned on, because {halt}") from None
+            raise
+        blind = [name for name in watched if name in unread or name in self._trip_guard.hung_adcs]
         if blind and not request.restores and any(change.may_brighten for change in changes.values()):
             self._fail(request, unread, f"nothing was written, because a trip cannot see {blind[0]}")
         if (cause := self._trip_guard.standing_cause) and any(each.turns_on for each in changes.values()):
@@ -149,10 +161,29 @@ class Gate:
         if turning_on := [name for name, change in changes.items() if change.turns_on]:
             self._trip_guard.turning_on(turning_on)
         self.has_written = self.has_written or bool(changes)
-        permit, links = self.permit, self._bus.links
-        with self._raising_a_trip():
+        permit = self.permit
+        links = self._bus.links
+        with (
+            self._showing_as_unknown([name for name in turning_on if changes[name].whole]),
+            self._raising_a_trip(),
+        ):
             _, failures = self._lookout.run({n: links[n].write(each, permit) for n, each in changes.items()})
         return failures
+
+    @contextmanager
+    def _showing_as_unknown(self, names: Collection[str]) -> Iterator[None]:
+        """Keep a display from saying "off" of these devices while the block lights them."""
+        self._mark_as_being_lit(names, True)
+        try:
+            yield
+        finally:
+            self._mark_as_being_lit(names, False)
+
+    def _mark_as_being_lit(self, names: Collection[str], being_lit: bool) -> None:
+        for name in names:
+            self._bus.links[name].being_lit = being_lit
+        if names:
+            self._lookout.listeners.on_lamps_changed()
 
     # Stage 5
 

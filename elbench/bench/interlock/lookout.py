@@ -23,6 +23,8 @@ class Listeners:
     on_sample: Callable[[Sample], None] = lambda sample: None
     #: Called after each look at the chips, with the bus free.
     on_idle: Callable[[], None] = lambda: None
+    #: Called just before whole settings light a device, and right after.
+    on_lamps_changed: Callable[[], None] = lambda: None
     #: Says whether the user wants to end, so that soft start is not waited out.
     is_ending: Callable[[], bool] = lambda: False
 

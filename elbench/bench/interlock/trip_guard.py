@@ -64,6 +64,15 @@ class TripGuard:
         ]
 
     @property
+    def hung_adcs(self) -> list[str]:
+        """The lit devices that a trip has to measure, and whose last conversion failed.
+
+        A dark one is left out: its ADC may only convert once the chip is on.
+        """
+        links = self._bus.links.items() if self._bus.trips.measured else ()
+        return [name for name, link in links if link.not_sampling and link.held and link.held.outputs_on]
+
+    @property
     def suspects(self) -> set[str]:
         """The devices that caused the trip, or have a fault that only turning them on can show again."""
         tripped = {self.record.device} if self.record else set()

@@ -15,6 +15,7 @@ from ...adapters.urls import SIMULATOR
 from ...api import connect
 from ...bench.bench import Bench
 from ...bench.interlock.lookout import Listeners
+from ...bench.interlock.permits import Halt
 from ...bench.interlock.trips import TRIP, unmeasured_strings
 from ...bench.interlock.write_report import WriteReport
 from ...bench.signals import on_signal, on_termination
@@ -22,7 +23,7 @@ from ...devices.checks import blind_trips
 from ...devices.driver.sampling import Sample
 from ...devices.fault_record import FaultRecord
 from ...devices.setup import Setup
-from ...errors import TripError
+from ...errors import HaltedError, TripError
 from ...readings.fault_files import FaultJournal
 from ...readings.recording import RowWriter
 from .invocation import invocation
@@ -73,7 +74,7 @@ class BenchCommand:
             journal = FaultJournal(simulated=bench.adapter.simulated)
             bench.fault_log.listeners += [lambda record: self._tell(bench, record, print_faults), journal]
             bench.lookout.listeners = Listeners(
-                self._between_samples, self._suspend_if_asked, self.abort.is_set
+                on_sample=self._between_samples, on_idle=self._suspend_if_asked, is_ending=self.abort.is_set
             )
             stack.enter_context(bench.asking(since_ns=invocation.started_ns))
             for note in notes_on(bench):
@@ -118,12 +119,16 @@ class BenchCommand:
         """Those of the devices that report one. An open string only shows once the converter has started."""
         if not names:
             return []
+        halt_before = bench.halt
         bench.adapter.clock.sleep(bench.settling_s(*names), self.abort)
         self.undo_if_signalled(bench, names)
         if self._setup.trips.on_fault:
             bench.watch()
         else:
             bench.read(*names)
+        self.undo_if_signalled(bench, names)
+        if bench.halt is Halt.OFF_ELSEWHERE and halt_before is not Halt.OFF_ELSEWHERE:
+            raise HaltedError(f"The settings were written, but {bench.halt}")
         return [name for name in names if bench.states[name].faults]
 
     def apply_for_measuring(self, bench: Bench, asked: bool, *, settle: bool = True) -> None:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from elbench.bench.device_state import Lamps
 from elbench.bench.interlock.permits import Halt
 from elbench.devices.setup import Trips
 from elbench.errors import BenchError, HaltedError, InputError, TripError
@@ -308,3 +309,13 @@ class TestConfirming:
         rig.once(rig.writes, lambda: rig.board["backlight"].inject("hot"))
         rig.bench.change({"keypad": {"el2_peak": 20}})
         assert rig.bench.tripped is None
+
+
+def test_no_display_is_left_saying_off_of_a_device_that_apply_lights():
+    rig, shown = SmallRig("keypad"), []
+    rig.bench.read()
+    rig.lookout.listeners.on_lamps_changed = lambda: shown.append((rig.bench.states["keypad"].lamps, rig.lit))
+    rig.bench.apply()
+    rig.bench.apply()
+    rig.bench.set("keypad", el3_peak="50 V")
+    assert shown == [(Lamps.UNKNOWN, set()), (Lamps.ON, {"keypad"})]
