@@ -234,6 +234,7 @@ class Worker:
             Setup(), adapter, self._fault_log, ended + time.monotonic() - at, self.permits
         )
         bench.lookout.listeners.on_sample = self._on_sample
+        bench.lookout.listeners.on_lamps_changed = self.publish
         bench.runner.on_batch = partial(self._on_batch, bench)
         self._poller = bench.new_poller(_PACE)
         self._poller.on_free_time = partial(self._edit_or_sleep, bench)

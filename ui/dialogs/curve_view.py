@@ -12,6 +12,7 @@ from elbench.errors import InputError
 from elbench.light.laws import lightness
 from elbench.light.response import fit
 from elbench.light.tables import error_l_star, quality
+from elbench.registers.table import Codes
 
 from ..state.editing import Editor
 from ..state.wording import plain
@@ -98,8 +99,19 @@ class CurveView(QWidget):
     def _dim(self, level: int) -> None:
         if self.curve:
             with self._session.reporting():
-                self._editor.edit(self.curve.device, self.curve.levels[level].codes, self.slider.gesture)
+                codes = self.curve.levels[level].codes
+                self._refuse_to_retry_a_fault(self.curve.device, codes)
+                self._editor.edit(self.curve.device, codes, self.slider.gesture)
             self._follow_the_lamp()
+
+    def _refuse_to_retry_a_fault(self, name: str, codes: Codes) -> None:
+        """Raise InputError if the level would turn on what a fault has turned off. Dimming is no retry."""
+        state = self._session.state(name)
+        shown = self._session.shown(name)
+        if state and state.faults and shown.changed(codes).switched_on - shown.switched_on:
+            raise InputError(
+                f"{name} has the fault {min(each.name for each in state.faults)}; clear it first"
+            )
 
 
 def _measured(curve: Curve) -> list[tuple[float, float]]:

@@ -233,14 +233,19 @@ class SequenceDialog(RunDialog):
 
     def show_outcome(self, outcome: object) -> None:
         self.progress.reset()
-        if not isinstance(outcome, Played):
-            self.outcome.setText(plain(f"Stopped: {outcome}."))
-        elif outcome.off:
-            self.outcome.setText(
-                f"Stopped after {outcome.cycles} cycles: {outcome.stopped}. {outcome.off.summary}."
-            )
-        elif outcome.stopped:
-            self.outcome.setText(plain(f"Stopped: {outcome.stopped}."))
+        sentences = self._summary(outcome) if isinstance(outcome, Played) else [f"Stopped: {outcome}"]
+        self.outcome.setText(plain(". ".join(sentences) + "."))
+
+    def _summary(self, played: Played) -> list[str]:
+        if played.off:
+            sentences = [f"Stopped after {played.cycles} cycles: {played.stopped}", played.off.summary]
+        elif played.stopped:
+            sentences = [f"Stopped: {played.stopped}"]
         else:
-            remarks = [*outcome.doubts, *(self._player.timeline.warnings if self._player else ())]
-            self.outcome.setText(plain(". ".join(["Done. The lamps stay at the last step", *remarks]) + "."))
+            sentences = ["Done. The lamps stay at the last step"]
+        if played.skipped_cycles:
+            sentences.append(f"Cycles that were skipped or cut short: {played.skipped_cycles}")
+        sentences += played.doubts
+        if self._player and not played.stopped:
+            sentences += self._player.timeline.warnings
+        return sentences

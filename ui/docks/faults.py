@@ -116,7 +116,7 @@ class FaultList(QWidget):
         active = sum(each.active for each in self._session.records.values())
         summary = f"Active faults: {active or 'none detected'}" if self._session.live else "Not connected"
         self.remedy.say(f"{record.fault.remedy}." if record and record.active else summary)
-        self.recover.setEnabled(bool(record and record.active and record.fault.recovery is not Recovery.NONE))
+        self.recover.setEnabled(record is not None and _can_be_recovered(record))
         self.details.setEnabled(record is not None)
 
     def _inspect(self) -> None:
@@ -127,6 +127,9 @@ class FaultList(QWidget):
 
     def _recover(self) -> None:
         if (record := self.selected) is None:
+            return
+        if record.fault.name == TRIP:
+            self._end_the_trip(record)
             return
         name = record.device
 
@@ -151,6 +154,20 @@ class FaultList(QWidget):
             self._session.notice.emit(f"Recovering {name}…")
             self._session.run(work, tell)
 
+    def _end_the_trip(self, record: FaultRecord) -> None:
+        def work(bench: Bench) -> bool:
+            bench.recover(record)
+            return bench.tripped is None
+
+        def tell(ended: bool) -> None:
+            if ended:
+                self._session.recovered.emit()
+                self._session.notice.emit("The trip has ended. Nothing was turned on")
+            else:
+                self._session.problem.emit("The cause of the trip still stands. Recover that fault first")
+
+        self._session.run(work, tell)
+
     def _show_details(self) -> None:
         if record := self.selected:
             device = self._session.document.setup.devices.get(record.device)
@@ -167,6 +184,10 @@ class FaultList(QWidget):
         if event.type() == QEvent.Type.PaletteChange:
             self._rebuild()
         super().changeEvent(event)
+
+
+def _can_be_recovered(record: FaultRecord) -> bool:
+    return record.active and (record.fault.recovery is not Recovery.NONE or record.fault.name == TRIP)
 
 
 def _fault_line(record: FaultRecord) -> QTreeWidgetItem:

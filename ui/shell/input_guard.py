@@ -40,6 +40,11 @@ class InputGuard(QObject):
         self._button, self._all_off = button, all_off
         # One press comes by several times, on its way to the widget that takes it.
         self._pressed = False
+        self._repeats_allowed = True
+
+    def cut_off_held_keys(self) -> None:
+        """Drop key repeats until the next real press: a key that was down before a halt asks for nothing."""
+        self._repeats_allowed = False
 
     def install(self) -> None:
         QApplication.instance().installEventFilter(self)  # type: ignore[union-attr]
@@ -61,6 +66,9 @@ class InputGuard(QObject):
         kind = event.type()
         if kind not in _WATCHED:
             return False
+        if kind in _KEYS and isinstance(event, QKeyEvent) and self._is_a_stale_repeat(event):
+            event.accept()  # as a ShortcutOverride, this also keeps a shortcut from firing
+            return True
         if kind in (_Type.Show, _Type.Hide):
             if isinstance(watched, QDialog) and not event.spontaneous():
                 _take_over_modality(watched, shown=kind == _Type.Show)
@@ -73,6 +81,11 @@ class InputGuard(QObject):
         elif kind in _INPUT and (_prompts or is_waiting()) and watched is not self._button:
             return _held_back(watched, event)
         return False
+
+    def _is_a_stale_repeat(self, event: QKeyEvent) -> bool:
+        if not event.isAutoRepeat() and event.key() != Qt.Key.Key_Escape:
+            self._repeats_allowed = True
+        return event.isAutoRepeat() and not self._repeats_allowed
 
     def _escape(self, watched: QObject, event: QKeyEvent) -> bool:
         if not event.isAutoRepeat():

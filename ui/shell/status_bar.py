@@ -19,6 +19,8 @@ class StatusBar(QStatusBar):
         self.addPermanentWidget(self.sides)
         self.addPermanentWidget(self.recording)
         traces.session.notice.connect(self._notice)
+        traces.session.edited.connect(self.clearMessage)
+        traces.session.applied.connect(self.clearMessage)
         traces.session.changed.connect(self._show_sides)
         traces.advanced.connect(self._show_recording)
 

@@ -62,6 +62,8 @@ class Session(BenchView):
     #: The permit was revoked, for whatever reason: a drag that goes on would turn outputs on again.
     interrupted = Signal()
     applied = Signal()
+    #: An edit is on its way to a chip, so an earlier notice may no longer be true.
+    edited = Signal()
     recovered = Signal()
     #: A connection is being made, or is back.
     connected = Signal()
@@ -289,6 +291,7 @@ class Session(BenchView):
             self.conclude(outcome)
 
         waiting = self._pending[name] = {**self.pending(name), **codes}
+        self.edited.emit()
         self._worker.edit(name, codes, landed, permit)
 
     def apply(self, *only: str) -> None:

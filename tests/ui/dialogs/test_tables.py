@@ -77,3 +77,14 @@ def test_all_off_ends_a_calibration_that_waits_for_a_typed_reading(running):
     running.session.all_off()
     running.until(lambda: not dialog.running)
     assert (running.lit(), dialog.view.curve) == ({}, None)
+
+
+def test_a_tables_slider_does_not_drive_a_string_that_the_chip_turned_off(running):
+    dialog = tables(running, "buttons")
+    dialog.source.setCurrentText("Not calibrated")
+    dialog.start.click()
+    running.on_board(lambda board: board["buttons"].inject("open", 1))
+    running.until(lambda: running.session.state("buttons").faults)
+    starts = running.on_board(lambda board: board["buttons"].starts[0])
+    dialog.view.slider.setValue(200)
+    assert running.on_board(lambda board: board["buttons"].starts[0]) == starts

@@ -1,14 +1,16 @@
 import csv
 
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QEvent, QPoint, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from elbench.ui.dialogs.bench_details import BenchDetails
 from elbench.ui.dialogs.fault_details import FaultDetails
 from elbench.ui.docks.devices import status
 from elbench.ui.widgets.channels import ChannelHeading
-from support.benches import cluster
+from support.benches import cluster, with_trips
 
 
 def test_the_button_and_esc_turn_everything_off(running):
@@ -193,3 +195,50 @@ class TestUndo:
         running.choose("Edit", "Undo")
         running.choose("Edit", "Redo")
         assert running.on_board(lambda board: board["buttons"].registers[0]) == 0x05
+
+
+def test_a_key_that_is_held_across_all_off_lights_nothing_until_it_is_pressed_again(running):
+    slider = running.control("logo", "el3").slider
+    slider.setFocus()
+    QTest.keyPress(slider, Qt.Key.Key_Up)
+    QTest.mousePress(running.window.toolbar.all_off, Qt.MouseButton.LeftButton)
+    running.settle()
+    repeat = QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Up, Qt.KeyboardModifier.NoModifier, "", True)
+    QApplication.sendEvent(slider, repeat)
+    assert running.lit() == {}
+    QTest.keyPress(slider, Qt.Key.Key_Up)
+    QApplication.sendEvent(slider, repeat)
+    assert running.on_board(lambda board: board["logo"].sevenths(3)) == 2
+
+
+def test_connecting_again_does_not_forget_a_reset(running):
+    running.on_board(lambda board: board["backlight"].supply_dip())
+    running.until(lambda: running.session.state("backlight").lost_settings)
+    running.session.disconnect_adapter()
+    running.session.connect_to("sim://")
+    running.settle()
+    running.tick("backlight", "enable")
+    assert "backlight" not in running.lit()
+    running.session.apply()
+    assert "backlight" in running.lit()
+
+
+def test_recover_ends_a_trip_only_once_its_cause_is_gone(running):
+    running.start(with_trips("on_fault = true"))
+    running.on_board(lambda board: board["backlight"].inject("hot"))
+    running.until(lambda: running.session.live.trip)
+    faults = running.window.faults
+
+    def recover_the_trip():
+        running.settle()
+        rows = [faults.listing.topLevelItem(n) for n in range(faults.listing.topLevelItemCount())]
+        faults.listing.setCurrentItem(next(row for row in rows if "(TRIP)" in row.text(3)))
+        faults.recover.click()
+        running.settle()
+
+    recover_the_trip()
+    assert running.session.live.trip
+    running.on_board(lambda board: board.repair())
+    recover_the_trip()
+    assert not running.session.live.trip
+    assert running.lit() == {}
