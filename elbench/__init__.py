@@ -1,28 +1,32 @@
 """elbench: a bench tool for five lamp drivers. The public API is what this module exports."""
 
+from importlib import import_module as _import_module
 from pathlib import Path as _Path
+from typing import TYPE_CHECKING
 
-from .api import (
-    board_check,
-    connect,
-    curve,
-    design,
-    diff,
-    export,
-    import_capture,
-    meter,
-    play,
-    report,
-    scan,
-    simulate,
-    sweep,
-)
-from .bench.bench import Bench
-from .benchfile.reader import load
-from .benchfile.writer import save
-from .devices.driver.sampling import Sample
-from .devices.setup import Setup
 from .errors import AdapterError, BenchError, ElbenchError, HardwareError, InputError, MeterError, TripError
+
+if TYPE_CHECKING:  # at run time `__getattr__` loads these, so that a command loads only what it uses
+    from .api import (
+        board_check,
+        connect,
+        curve,
+        design,
+        diff,
+        export,
+        import_capture,
+        meter,
+        play,
+        report,
+        scan,
+        simulate,
+        sweep,
+    )
+    from .bench.bench import Bench
+    from .benchfile.reader import load
+    from .benchfile.writer import save
+    from .devices.driver.sampling import Sample
+    from .devices.setup import Setup
 
 # In a checkout, ui/ and resources/ stand beside this folder. Installed, they are inside it.
 if not (_Path(__file__).parent / "resources").is_dir() and (_Path(__file__).parents[1] / "ui").is_dir():
@@ -56,3 +60,24 @@ __all__ = [
     "simulate",
     "sweep",
 ]
+
+#: The modules of the public names that are not in `api`.
+_MODULES = {
+    "Bench": ".bench.bench",
+    "Sample": ".devices.driver.sampling",
+    "Setup": ".devices.setup",
+    "load": ".benchfile.reader",
+    "save": ".benchfile.writer",
+}
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:  # or a type checker would accept any name
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'elbench' has no attribute {name!r}")
+        return getattr(_import_module(_MODULES.get(name, ".api"), __name__), name)

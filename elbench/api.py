@@ -14,8 +14,6 @@ from .adapters.urls import SIMULATOR, only_ftdi_port
 from .bench import scan as scanning
 from .bench.bench import Bench
 from .bench.connection import DEFAULT_SPEED_HZ, open_adapter, simulated_board
-from .bench.runs.board_check import BoardCheckRequest, findings_of
-from .bench.runs.sweep import SweepRequest
 from .benchfile.reader import example
 from .benchfile.sequence_entries import parse_repeat
 from .devices.compare import Difference, setup_differences
@@ -116,6 +114,8 @@ def sweep(
 
     One that would pass the current trip writes nothing, and says so in `stopped`.
     """
+    from .bench.runs.sweep import SweepRequest
+
     request = SweepRequest(device, setting, start, end, step, dwell)
     with bench.asking():
         return request.prepare(bench, meter).run()
@@ -189,6 +189,8 @@ def board_check(
     bench: Bench, device: str, *, to: object = None, meter: Meter | None = None, string: int | None = None
 ) -> list[Finding]:
     """Judge a MAX25014's currents against its datasheet. `meter` is an ammeter in that `string`."""
+    from .bench.runs.board_check import BoardCheckRequest, findings_of
+
     with bench.asking():
         swept = BoardCheckRequest(device, to, string).prepare(bench, meter).run()
     if swept.stopped:

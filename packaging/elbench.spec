@@ -7,12 +7,13 @@ from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, co
 entry = Path(workpath) / "start_elbench.py"
 entry.write_text("from elbench.cli.main import main\n\nmain()\n")
 
-# pyusb loads its backend by name, as elbench does the calculators, and importlib.resources needs the package.
+# pyusb loads its backend by name, as elbench does its commands and calculators, and importlib.resources needs the package.
 hidden_imports = [
     "usb.backend.libusb1",
     "elbench.resources",
     *collect_submodules("pyvisa_py"),
     *collect_submodules("elbench.chips"),
+    *collect_submodules("elbench.cli"),
 ]
 if sys.platform == "win32":
     hidden_imports.append("ftd2xx")

@@ -1,6 +1,7 @@
 """The commands, by name."""
 
-from collections.abc import Callable
+from collections.abc import Iterable
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -9,65 +10,49 @@ import typer
 from .. import __version__
 from ..errors import ElbenchError
 from ..registers.units import did_you_mean
-from . import (
-    apply,
-    board_check,
-    check,
-    curve,
-    design,
-    diff,
-    doctor,
-    export,
-    faults,
-    import_,
-    monitor,
-    off,
-    play,
-    read,
-    report,
-    scan,
-    set_,
-    sweep,
-)
-from .window import open_window
+from .shared.invocation import is_completing
 
-
-def window(
-    file: Annotated[Path | None, typer.Argument(help="A bench file to open.")] = None,
-    adapter: Annotated[
-        str | None,
-        typer.Option("--adapter", "-a", metavar="URL", help="Default: an FTDI one, or the simulator."),
-    ] = None,
-) -> None:
-    """Open the window. This is what `elbench` and `elbench FILE` do."""
-    raise typer.Exit(open_window(file, adapter))
-
-
-COMMANDS: dict[str, Callable[..., None]] = {
-    "window": window,
-    "scan": scan.scan,
-    "check": check.check,
-    "apply": apply.apply,
-    "set": set_.set_,
-    "read": read.read,
-    "monitor": monitor.monitor,
-    "off": off.off,
-    "faults": faults.faults,
-    "export": export.export,
-    "import": import_.import_,
-    "diff": diff.diff,
-    "sweep": sweep.sweep,
-    "curve": curve.curve,
-    "play": play.play,
-    "board-check": board_check.board_check,
-    "design": design.design,
-    "report": report.report,
-    "doctor": doctor.doctor,
+#: By command: the name of its module in this folder, which is also that of its function.
+COMMANDS = {
+    "window": "window",
+    "scan": "scan",
+    "check": "check",
+    "apply": "apply",
+    "set": "set_",
+    "read": "read",
+    "monitor": "monitor",
+    "off": "off",
+    "faults": "faults",
+    "export": "export",
+    "import": "import_",
+    "diff": "diff",
+    "sweep": "sweep",
+    "curve": "curve",
+    "play": "play",
+    "board-check": "board_check",
+    "design": "design",
+    "report": "report",
+    "doctor": "doctor",
 }
 
-app = typer.Typer(add_completion=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _name, _command in COMMANDS.items():
-    app.command(_name)(_command)
+
+def parser_for(arguments: list[str]) -> tuple[typer.Typer, list[str]]:
+    """Return the parser, and the arguments in the order that it needs.
+
+    Where they name a command, only that one is loaded, which keeps its start quick.
+    """
+    arguments = _with_command_first(arguments)
+    only_one = arguments[0] in COMMANDS and not is_completing()
+    return _parser(arguments[:1] if only_one else COMMANDS), arguments
+
+
+def _parser(commands: Iterable[str]) -> typer.Typer:
+    app = typer.Typer(add_completion=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback(context_settings={"help_option_names": ["-h", "--help"]})(_root)
+    for command in commands:
+        name = COMMANDS[command]
+        app.command(command)(getattr(import_module(f".{name}", __package__), name))
+    return app
 
 
 def _print_version(asked: bool) -> None:
@@ -76,7 +61,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_print_version, is_eager=True)] = False,
 ) -> None:
@@ -87,7 +71,7 @@ def _root(
 
 
 def _with_command_first(arguments: list[str]) -> list[str]:
-    """Allows `elbench FILE`, and `elbench -a URL scan`."""
+    """Put the command first, which allows `elbench FILE` and `elbench -a URL scan`."""
     lead = 0
     if arguments[:1] in (["-a"], ["--adapter"]):
         lead = 2
@@ -103,7 +87,3 @@ def _with_command_first(arguments: list[str]) -> list[str]:
     if word.replace("-", "").isalpha() and word[0] != "-" and not Path(word).exists():
         raise ElbenchError(f"{word} is neither a command nor a file{did_you_mean(word, COMMANDS)}")
     return ["window", *arguments]
-
-
-def run(arguments: list[str]) -> None:
-    app(_with_command_first(arguments), prog_name="elbench")

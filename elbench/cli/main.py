@@ -1,5 +1,7 @@
 """The `elbench` command."""
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -10,31 +12,23 @@ from pathlib import Path
 from typing import NoReturn
 
 from ..errors import ElbenchError
-from .shared.invocation import invocation
+from .shared.invocation import invocation, is_completing
 from .shared.status import Status, say, status_of
-from .window import open_window
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run the command that the arguments name, or those of the process. Ends with SystemExit."""
     invocation.begin()
-    sys.stdout = sys.stdout or open(os.devnull, "w")  # noqa: SIM115 - started with stdout closed
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a redirected Windows stream has no Ω
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    if arguments is None:
+        _collect_garbage_rarely()
+    _prepare_the_streams()
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        # A double click needs no parser, which takes a fifth of a second to set up.
-        completing = "_ELBENCH_COMPLETE" in os.environ
-        if not (words or completing) or (
-            len(words) == 1 and words[0].endswith(".toml") and not words[0].startswith("-")
-        ):
-            sys.exit(open_window(Path(words[0]) if words else None, None))
-        from .app import run
+        if _is_a_double_click(words):
+            from .shared.opening import open_window
 
-        try:
-            run(words)
-        finally:
-            sys.stdout.flush()
+            sys.exit(open_window(Path(words[0]) if words else None, None))
+        _run(words)
     except ElbenchError as error:
         say(str(error))
         _exit_with(status_of(error))
@@ -44,6 +38,36 @@ def main(arguments: Sequence[str] | None = None) -> None:
         _exit_with(Status.BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(128 + signal.SIGINT)
+
+
+def _collect_garbage_rarely() -> None:
+    """Spare the process the searches for garbage among modules that it loads, and again as it exits."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
+def _prepare_the_streams() -> None:
+    sys.stdout = sys.stdout or open(os.devnull, "w")  # noqa: SIM115 - started with stdout closed
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a redirected Windows stream has no Ω
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
+def _is_a_double_click(words: list[str]) -> bool:
+    """Say whether the words ask for the window alone, which then needs no parser and starts sooner."""
+    if not words:
+        return not is_completing()
+    return len(words) == 1 and words[0].endswith(".toml") and not words[0].startswith("-")
+
+
+def _run(words: list[str]) -> None:
+    from .app import parser_for
+
+    parser, words = parser_for(words)
+    try:
+        parser(words, prog_name="elbench")
+    finally:
+        sys.stdout.flush()
 
 
 def _exit_with(status: Status) -> NoReturn:

@@ -12,7 +12,7 @@ from ..bench.signals import on_termination
 from ..benchfile.salvage import Salvaged, salvage
 from ..devices.setup import Setup
 from ..errors import ElbenchError
-from .shared.command import notes_on
+from .shared.notes import notes_on
 from .shared.options import AdapterUrl, BusSpeed, Force, Speed
 from .shared.status import Status, say, status_of
 

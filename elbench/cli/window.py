@@ -1,25 +1,19 @@
-"""window: opens the window, or says why it cannot."""
+"""window: opens the window."""
 
-import gc
-from importlib import import_module
 from pathlib import Path
+from typing import Annotated
 
-from ..benchfile.reader import load
-from ..errors import InputError
-from .shared.qt_libraries import why_no_window
+import typer
+
+from .shared.opening import open_window
 
 
-def open_window(file: Path | None, adapter: str | None) -> int:
-    if file:
-        load(file, forbidden_ok=True)  # a bad file is better reported here than behind a window
-    if reason := why_no_window():
-        raise InputError(reason)
-    # Two things that each shorten the start by a twentieth: not searching what is being loaded for garbage,
-    # and loading numpy before PySide, which inspects every module that is imported after it.
-    gc.disable()
-    import_module("elbench.readings.recording_reader")
-    from elbench.ui.app import run
-
-    gc.freeze()
-    gc.set_threshold(20_000)  # from here on, the window collects on a timer
-    return int(run(file, adapter))
+def window(
+    file: Annotated[Path | None, typer.Argument(help="A bench file to open.")] = None,
+    adapter: Annotated[
+        str | None,
+        typer.Option("--adapter", "-a", metavar="URL", help="Default: an FTDI one, or the simulator."),
+    ] = None,
+) -> None:
+    """Open the window. This is what `elbench` and `elbench FILE` do."""
+    raise typer.Exit(open_window(file, adapter))

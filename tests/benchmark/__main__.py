@@ -19,6 +19,7 @@ PARTS = {
     "latency": bus.latency,
     "fade": bus.fading,
     "off": off.first_write,
+    "command": off.whole_command,
     "calibration": light.calibration,
     "frame": drawing.frames,
     "cpu": processes.processor,

@@ -1,5 +1,6 @@
-"""How long `elbench off` takes to its first write, with a plain file and with a big one."""
+"""How long `elbench off` takes: as a whole, and to its first write with a big file."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -7,7 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from support.benches import cluster
+from support.benches import CLUSTER, cluster
 
 FADES = 600
 UNTIL_THE_FIRST_WRITE = """
@@ -49,4 +50,26 @@ def first_write():
         f"{big:.2f} s ({big / plain:.2f}×)",
         "1.5×",
         big <= 1.5 * plain,
+    )
+
+
+def _process_seconds(*arguments):
+    environment = dict(os.environ)
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed program starts from compiled files
+    start = time.perf_counter()
+    subprocess.run([sys.executable, *arguments], env=environment, capture_output=True, check=True)
+    return time.perf_counter() - start
+
+
+def whole_command():
+    bare = ("-c", "import typer, pyftdi.ftdi, tomlkit")
+    off = ("-m", "elbench", "off", CLUSTER, "-a", "sim://")
+    pairs = [(_process_seconds(*bare), _process_seconds(*off)) for _ in range(21)]
+    baseline, own = map(statistics.median, zip(*pairs, strict=True))
+    yield (
+        "`off FILE -a sim://`, from start to exit",
+        f"{baseline:.2f} s",
+        f"{own:.2f} s ({own / baseline:.2f}×)",
+        "3.5×",
+        own <= 3.5 * baseline,
     )

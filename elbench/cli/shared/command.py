@@ -27,6 +27,7 @@ from ...errors import HaltedError, TripError
 from ...readings.fault_files import FaultJournal
 from ...readings.recording import RowWriter
 from .invocation import invocation
+from .notes import notes_on
 from .options import Speed
 from .status import Status, say, saying_in_the_background
 
@@ -165,12 +166,6 @@ class BenchCommand:
             say(report.after(f"{record.device}: {TRIP}: {record.fault.meaning}"))
         elif record.active and print_faults:
             say(describe(record))
-
-
-def notes_on(bench: Bench) -> list[str]:
-    return [
-        "this is the simulator, whose chips have just powered up"
-    ] * bench.adapter.simulated + bench.unused_pins
 
 
 def _note(text: str) -> None:
