@@ -4,7 +4,16 @@ from importlib import import_module as _import_module
 from pathlib import Path as _Path
 from typing import TYPE_CHECKING
 
-from .errors import AdapterError, BenchError, ElbenchError, HardwareError, InputError, MeterError, TripError
+from .errors import (
+    AdapterError,
+    BenchError,
+    ElbenchError,
+    HardwareError,
+    InputError,
+    MeterError,
+    PreemptedError,
+    TripError,
+)
 
 if TYPE_CHECKING:  # at run time `__getattr__` loads these, so that a command loads only what it uses
     from .api import (
@@ -23,10 +32,12 @@ if TYPE_CHECKING:  # at run time `__getattr__` loads these, so that a command lo
         sweep,
     )
     from .bench.bench import Bench
+    from .bench.interlock.off_report import OffReport
     from .benchfile.reader import load
     from .benchfile.writer import save
     from .devices.driver.sampling import Sample
     from .devices.setup import Setup
+    from .devices.verdicts import Verdict
 
 # In a checkout, ui/ and resources/ stand beside this folder. Installed, they are inside it.
 if not (_Path(__file__).parent / "resources").is_dir() and (_Path(__file__).parents[1] / "ui").is_dir():
@@ -41,9 +52,12 @@ __all__ = [
     "HardwareError",
     "InputError",
     "MeterError",
+    "OffReport",
+    "PreemptedError",
     "Sample",
     "Setup",
     "TripError",
+    "Verdict",
     "board_check",
     "connect",
     "curve",
@@ -64,8 +78,10 @@ __all__ = [
 #: The modules of the public names that are not in `api`.
 _MODULES = {
     "Bench": ".bench.bench",
+    "OffReport": ".bench.interlock.off_report",
     "Sample": ".devices.driver.sampling",
     "Setup": ".devices.setup",
+    "Verdict": ".devices.verdicts",
     "load": ".benchfile.reader",
     "save": ".benchfile.writer",
 }

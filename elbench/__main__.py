@@ -1,3 +1,5 @@
+"""Lets `python -m elbench` run the command."""
+
 from .cli.main import main
 
 main()

@@ -43,11 +43,9 @@ def connect(
     """Open an adapter, by URL or the only FTDI one, for the setup's devices. No register is written."""
 
     def opened(setup: Setup) -> Adapter:
-        return (
-            SimAdapter(where)
-            if isinstance(where, SimBoard)
-            else open_adapter(setup, where, speed_hz, force=force)
-        )
+        if isinstance(where, SimBoard):
+            return SimAdapter(where)
+        return open_adapter(setup, where, speed_hz, force=force)
 
     # Settled now, so that `reconnect` finds the same board.
     where = simulated_board(setup) if adapter == SIMULATOR else adapter or only_ftdi_port()
@@ -55,26 +53,26 @@ def connect(
 
 
 def simulate(setup: Setup) -> SimBoard:
-    """A simulated board with the setup's chips, to give to `connect` and to inject faults into."""
+    """Return a simulated board with the setup's chips, to give to `connect` and to inject faults into."""
     return simulated_board(setup)
 
 
 def scan(
     adapter: str | None = None, setup: Setup | None = None, *, speed_hz: int = DEFAULT_SPEED_HZ
 ) -> list[scanning.Found]:
-    """What answers on the bus. With `setup`, its chips' reset pins are held high meanwhile."""
+    """List what answers on the bus. With `setup`, its chips' reset pins are held high meanwhile."""
     setup = setup or (example() if adapter == SIMULATOR else Setup())
     with connect(setup, adapter, speed_hz=speed_hz) as bench:
         return scanning.scan(bench.adapter)
 
 
 def diff(left: Setup, right: Setup) -> list[Difference]:
-    """The settings that differ, in units."""
+    """Return the settings that differ, in units."""
     return setup_differences(left, right)
 
 
 def export(setup: Setup, target: str) -> Export:
-    """Firmware for the setup, as `text`, with `warnings` for what the target cannot carry."""
+    """Return firmware for the setup, as `text`, with `warnings` for what the target cannot carry."""
     from .firmware.targets import export as render
 
     return render(setup, target)
@@ -91,7 +89,7 @@ def import_capture(
     bus: str | None = None,
     entry: str | None = None,
 ) -> Imported:
-    """The `setup` that a capture, dump, script or source amounts to, with `notes` on it."""
+    """Read a capture, dump, script or source, and return the `setup` that it amounts to, with `notes`."""
     from .capture import importer
 
     return importer.import_capture(
@@ -148,7 +146,7 @@ def meter(
     timeout_s: float = DEFAULT_TIMEOUT_S,
     bench: Bench | None = None,
 ) -> Meter:
-    """A VISA instrument with its query, a program, or "sim" facing the simulated `bench`."""
+    """Open a meter: a VISA instrument with its query, a program, or "sim" facing the simulated `bench`."""
     return MeterChoice(resource, query, command, unit, timeout_s).open(bench.adapter if bench else None)
 
 
@@ -166,7 +164,7 @@ def curve(
     trim: str | None = None,
     dwell: str | float = DEFAULT_DWELL,
 ) -> Curve:
-    """A dimming table: calculated, from a sweep's CSV, or on a bench from a meter.
+    """Make a dimming table: calculated, from a sweep's CSV, or on a bench from a meter.
 
     `Setup.with_curve` keeps it.
     """
@@ -211,7 +209,7 @@ def design(calculator: str, **inputs: object) -> Sheet:
 
 
 def report(source: Setup | Bench, *, sweeps: Sequence[Sweep] = ()) -> str:
-    """One self-contained HTML page. A bench is read, and inspected for faults."""
+    """Return one self-contained HTML page. A bench is read, and inspected for faults."""
     from .readings.sweep_files import table_of
     from .reporting.page import Report, render_report
 

@@ -54,7 +54,7 @@ class TripError(HardwareError):
 
 
 class PreemptedError(ElbenchError):
-    """An operation was dropped between two batches to make way for All off."""
+    """A request or a run was stopped: by All off, another process's off, a trip, a fault or an abort."""
 
 
 class HaltedError(PreemptedError):

@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 import re
 from collections.abc import Iterator
+from enum import Enum
 from pathlib import Path
 from typing import Any
 
@@ -46,10 +47,12 @@ MEMBERS: dict[type, str] = {
     Point: "code mean reading",
     Played: "cycles seconds stopped faults drift gaps unwatched summary",
     WriteReport: "warnings verified unwatched",
+    elbench.OffReport: "confirmed sent failures untouched lines",
     Meter: "unit read close",
     Curve: "device settings law levels measurements",
     Level: "level target expected codes",
     Finding: "test setting channel measured verdict",
+    elbench.Verdict: "PASS UNDECIDED FAIL",
     Sheet: "results warnings",
     Result: "label value unit standard",
     SimBoard: "unplugged sda_stuck repair __getitem__",
@@ -63,7 +66,8 @@ def _plain(annotation: object) -> str:
 
 
 def _signature(name: str, function: Any) -> str:
-    signature, words = inspect.signature(function), list[str]()
+    signature = inspect.signature(function)
+    words: list[str] = []
     for each in signature.parameters.values():
         if each.kind is each.KEYWORD_ONLY and not any(word.startswith("*") for word in words):
             words.append("*")
@@ -75,14 +79,18 @@ def _signature(name: str, function: Any) -> str:
 
 
 def _entry(code: str, documented: object = None) -> str:
-    words = " ".join((inspect.getdoc(documented) or "").split()) if documented else ""
-    return f"- `{code}`" + f"<br>{words}" * bool(words)
+    docstring = inspect.getdoc(documented) if documented else None
+    if not docstring:
+        return f"- `{code}`"
+    return f"- `{code}`<br>{' '.join(docstring.split())}"
 
 
 def _member(owner: type, name: str) -> str:
-    found = inspect.getattr_static(owner, name, None)
+    found = getattr(owner, name, None)
     if isinstance(found, property) and found.fget:
         return _entry(f"{name}: {_plain(inspect.signature(found.fget).return_annotation)}", found)
+    if isinstance(found, Enum):
+        return _entry(f"{name} = {found.value!r}")
     if inspect.isfunction(found):
         return _entry(_signature(name, found), found)
     return _entry(f"{name}: {_plain(inspect.get_annotations(owner)[name])}")
