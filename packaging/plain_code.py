@@ -53,6 +53,8 @@ def misused_truth_values(module: nodes.MypyFile, inferred: Inferred) -> Iterator
 def _sums_truth_values(call: nodes.CallExpr, inferred: Inferred) -> bool:
     if not (isinstance(call.callee, nodes.NameExpr) and call.callee.name == "sum" and call.args):
         return False
+    if isinstance(call.args[0], nodes.GeneratorExpr):  # its own type is that of the overload last tried
+        return _may_be_bool(inferred.get(call.args[0].left_expr))
     terms = types.get_proper_type(inferred.get(call.args[0]))
     return isinstance(terms, types.Instance) and bool(terms.args) and _may_be_bool(terms.args[0])
 

@@ -72,14 +72,14 @@ def _root(
 
 def _with_command_first(arguments: list[str]) -> list[str]:
     """Put the command first, which allows `elbench FILE` and `elbench -a URL scan`."""
-    lead = 0
+    position = 0
     if arguments[:1] in (["-a"], ["--adapter"]):
-        lead = 2
+        position = 2
     elif arguments and arguments[0].startswith("--adapter="):
-        lead = 1
-    word = arguments[lead] if len(arguments) > lead else ""
+        position = 1
+    word = arguments[position] if len(arguments) > position else ""
     if word in COMMANDS:
-        return [word, *arguments[:lead], *arguments[lead + 1 :]]
+        return [word, *arguments[:position], *arguments[position + 1 :]]
     if word in ("-h", "--help", "--version"):
         return [word]
     if word in ("--install-completion", "--show-completion"):

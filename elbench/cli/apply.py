@@ -17,12 +17,8 @@ from ..errors import BenchError, InputError
 from .shared import completion
 from .shared.command import BenchCommand
 from .shared.options import AdapterUrl, BenchFile, BusSpeed, Force, Speed
-from .shared.output import load_and_report
+from .shared.output import heading, load_and_report
 from .shared.status import Status, say
-
-
-def heading(device: Device) -> str:
-    return f"{device.name}: {device.place}"
 
 
 def apply(
@@ -58,17 +54,16 @@ def apply(
         names = _in_snapshot(setup, snapshot, names if devices else None)
         check_setup(replace(setup, devices={name: setup.devices[name] for name in names}))
     if dry_run and adapter is None:
+        chosen = [device for device in setup.devices.values() if device.name in names]
         _print_plans(
-            setup.devices,
-            {n: wake_plan(d) + d.chip.plan(d, None) for n, d in setup.devices.items() if n in names},
+            setup.devices, {each.name: wake_plan(each) + each.chip.plan(each, None) for each in chosen}
         )
         return
     command = BenchCommand(setup, adapter, speed, force)
     with command.connected() as bench:
         if snapshot is not None:
-            command.warn(
-                each for each in warnings_of(setup.devices[n] for n in names) if each not in setup.warnings
-            )
+            warnings = warnings_of(setup.devices[name] for name in names)
+            command.warn(warning for warning in warnings if warning not in setup.warnings)
         if dry_run:
             _print_plans(setup.devices, bench.plans(*names))
             return
@@ -81,7 +76,7 @@ def apply(
 
 
 def _in_snapshot(setup: Setup, snapshot: str, chosen: list[str] | None) -> list[str]:
-    """Give the snapshot's devices, or the chosen ones among them."""
+    """Return the snapshot's devices, or the chosen ones among them."""
     held = list(setup.snapshots[snapshot].settings)
     if missing := [name for name in chosen or () if name not in held]:
         raise InputError(f"the snapshot {snapshot} has no settings for {missing[0]}")
@@ -91,7 +86,10 @@ def _in_snapshot(setup: Setup, snapshot: str, chosen: list[str] | None) -> list[
 
 
 def _apply(command: BenchCommand, bench: Bench, names: list[str]) -> list[str]:
-    """Gives the devices that report a fault. A failure that one explains is no failure of the bus."""
+    """Apply the devices, say how each went, and return those that report a fault.
+
+    A failed write that a fault explains is no failure of the bus.
+    """
     failures: dict[str, str] = {}
     for step in (command.apply, command.settled_faults):
         try:

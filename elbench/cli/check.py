@@ -1,13 +1,13 @@
 """check: validates a bench file."""
 
 from ..devices.driver.chip import Device
-from .apply import heading
 from .shared.options import AsJson, BenchFile
-from .shared.output import load_and_report, print_json
+from .shared.output import heading, load_and_report, print_json
 from .shared.status import say
 
 
 def _contents(device: Device) -> dict[str, object]:
+    """Return the bytes that the settings make, or for a write-only chip its frame."""
     table = device.chip.table
     image = table.encode(device.codes)
     if device.chip.readable:

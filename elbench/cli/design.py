@@ -1,5 +1,6 @@
 """design: the datasheets' design equations."""
 
+from collections.abc import Container, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +8,10 @@ from typing import Annotated
 import typer
 
 from ..benchfile.writer import save
+from ..chips.calculators import CALCULATORS
+from ..devices.calculator import Calculator, Sheet
 from ..devices.compare import setting_differences
+from ..devices.driver.chip import Device
 from ..devices.setup import Setup
 from ..errors import InputError
 from ..registers.units import did_you_mean
@@ -29,46 +33,65 @@ def design(
     as_json: AsJson = False,
 ) -> None:
     """Work out component values from the datasheets' equations."""
-    from ..chips.calculators import CALCULATORS
-
     if name is None:
-        print_table(
-            [(c.name, c.title, " ".join(each.name for each in c.inputs)) for c in CALCULATORS.values()]
-        )
+        print_table([_listed(calculator) for calculator in CALCULATORS.values()])
         return
-    if not (calculator := CALCULATORS.get(name.lower())):
+    calculator = CALCULATORS.get(name.lower())
+    if calculator is None:
         raise InputError(f"{name} is not a calculator{did_you_mean(name, CALCULATORS)}")
-    if bare := [text for text in values or () if "=" not in text]:
-        raise InputError(f"write {bare[0]!r} as NAME=VALUE, with quotes round a value that has a space")
+    typed = _typed_inputs(values or [])
     setup = load_to_look_at(file) if file else Setup()
-    fitting = [
-        d for d in setup.devices.values() if d.chip.name == calculator.chip and device in (None, d.name)
-    ]
-    if (file or store or device) and len(fitting) != 1:
-        raise InputError(f"name one {calculator.chip} with --bench and --device; {len(fitting)} were found")
-    typed = {key.strip().lower(): value for key, _, value in (text.partition("=") for text in values or ())}
-    given = calculator.defaults(fitting[0] if fitting else None) | typed
+    source = _only_device(setup, calculator.chip, device) if file or store or device else None
+    given = calculator.defaults(source) | typed
     sheet = calculator.calculate(given)
     if as_json:
         print_json({"inputs": given, **asdict(sheet)})
     else:
-        print_table(
-            [
-                (e.name, given[e.name], e.label + " (not given)" * (e.name not in typed))
-                for e in calculator.inputs
-            ]
-        )
-        print()
-        print_table([result.row for result in sheet.results])
-    for text in (
-        *(f"note: {note}" for note in sheet.notes),
-        *(f"warning: {each}" for each in sheet.warnings),
-    ):
-        say(text)
-    if store and file:
+        _print_sheet(calculator, sheet, given, typed)
+    for note in sheet.notes:
+        say(f"note: {note}")
+    for warning in sheet.warnings:
+        say(f"warning: {warning}")
+    if store and file and source:
         if not sheet.board:
             raise InputError(f"{calculator.name} gives no board value to save")
-        after = sheet.given_to(fitting[0])
-        save(setup.with_device(after), file)
-        for each in setting_differences(fitting[0], after):
-            say(f"note: with these board values the same code means {each}")
+        changed = sheet.given_to(source)
+        save(setup.with_device(changed), file)
+        for difference in setting_differences(source, changed):
+            say(f"note: with these board values the same code means {difference}")
+
+
+def _listed(calculator: Calculator) -> tuple[str, str, str]:
+    return calculator.name, calculator.title, " ".join(each.name for each in calculator.inputs)
+
+
+def _typed_inputs(arguments: list[str]) -> dict[str, str]:
+    inputs = {}
+    for argument in arguments:
+        name, equals, value = argument.partition("=")
+        if not equals:
+            raise InputError(f"write {argument!r} as NAME=VALUE, with quotes round a value that has a space")
+        inputs[name.strip().lower()] = value
+    return inputs
+
+
+def _only_device(setup: Setup, chip: str, name: str | None) -> Device:
+    """Return the one device that has that chip, and that name if one is given."""
+    fitting = [
+        each for each in setup.devices.values() if each.chip.name == chip and name in (None, each.name)
+    ]
+    if len(fitting) != 1:
+        raise InputError(f"name one {chip} with --bench and --device; {len(fitting)} were found")
+    return fitting[0]
+
+
+def _print_sheet(
+    calculator: Calculator, sheet: Sheet, given: Mapping[str, str], typed: Container[str]
+) -> None:
+    rows = []
+    for each in calculator.inputs:
+        label = each.label if each.name in typed else f"{each.label} (not given)"
+        rows.append((each.name, given[each.name], label))
+    print_table(rows)
+    print()
+    print_table([result.row for result in sheet.results])

@@ -31,8 +31,9 @@ def diff(
     else:
         with BenchCommand(left, adapter, speed, force).connected() as bench:
             right = bench.read()
-        for name in (name for name, device in left.devices.items() if not device.chip.readable):
-            say(f"note: {name} cannot be read back, so it is not compared")
+        for name, device in left.devices.items():
+            if not device.chip.readable:
+                say(f"note: {name} cannot be read back, so it is not compared")
     for each in other_differences(left, right):
         say(f"note: {each}")
     differences = setup_differences(left, right)

@@ -29,7 +29,12 @@ def doctor(
     if udev_rule:
         print(resources.files("elbench.resources").joinpath("60-elbench.rules").read_text("utf-8"), end="")
         return
-    setup = load_to_look_at(file) if file else example() if adapter == SIMULATOR else Setup()
+    if file:
+        setup = load_to_look_at(file)
+    elif adapter == SIMULATOR:
+        setup = example()
+    else:
+        setup = Setup()
     checks = list(examine(setup, adapter, speed.hz, force=force))
     print(*checks, sep="\n")
     if any(check.passed is False for check in checks):

@@ -18,9 +18,8 @@ def faults(
     force: Force = False,
 ) -> None:
     """List the chips' faults, with their meaning and remedy."""
-    with BenchCommand(load_to_look_at(file), adapter, speed, force).connected(
-        print_faults=False, exits_on_trip=False
-    ) as bench:
+    command = BenchCommand(load_to_look_at(file), adapter, speed, force)
+    with command.connected(print_faults=False, exits_on_trip=False) as bench:
         failure = None
         try:
             bench.faults()
@@ -28,7 +27,9 @@ def faults(
             failure = error  # what the other chips told has been cleared in them, and has to be shown
         records = bench.fault_log.records
         for name, state in bench.states.items():
-            for spot in () if state.stale else state.blind_spots:
+            if state.stale:
+                continue
+            for spot in state.blind_spots:
                 say(f"{name}: not monitored: {spot}")
     if as_json:
         print_json([summary(record) for record in records])

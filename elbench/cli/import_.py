@@ -43,9 +43,8 @@ def import_(
 
     model = load_to_look_at(like) if like else None
     choices = parse_choices(address_bits, radix, gap, bus, entry)
-    imported = (read_capture if listing else import_capture)(
-        capture, chip, parse_bus_address(address), model, choices
-    )
+    reader = read_capture if listing else import_capture
+    imported = reader(capture, chip, parse_bus_address(address), model, choices)
     if not imported.transfers and imported.refusals:
         raise InputError(*imported.refusals, *imported.notes[:20])
     refuse_to_overwrite(capture, output)

@@ -38,6 +38,7 @@ from .shared.status import say
 
 
 def check_seconds(seconds: float | None) -> None:
+    """Refuse NaN, which the option's lower bound lets through."""
     if seconds is not None and math.isnan(seconds):
         raise InputError("--seconds is not a number")
 
@@ -49,7 +50,7 @@ def monitor_of(
     seconds: float | None,
     meter: MeterStream | None = None,
 ) -> Monitor:
-    """It ends at a trip or a signal."""
+    """Return a monitor that ends at a trip or a signal, and warns of a device that drops out."""
     sampling = bench.new_monitor(samples, seconds, meter)
     sampling.should_end = lambda: command.abort.is_set() or bool(bench.tripped)
     sampling.on_dropout = lambda name, why: say(f"warning: {name} is no longer sampled: {why}")
@@ -57,6 +58,7 @@ def monitor_of(
 
 
 def note_fault(writer: RowWriter, began: float, record: FaultRecord) -> None:
+    """Put a new fault among the recording's events, with its time counted from `began`."""
     if record.active:
         writer.note(Event(max(record.time_s - began, 0.0), record.fault.label, Kind.FAULT, record.device))
 

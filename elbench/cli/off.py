@@ -39,7 +39,8 @@ def off(
                 if _places(found.setup) != _places(bench.setup):
                     bench.configure(found.setup)
                     report = bench.try_off()
-                notes, others = notes_on(bench), bench.unlisted_chips
+                notes = notes_on(bench)
+                others = bench.unlisted_chips
         except ElbenchError as error:
             say(f"{cut_the_power([*found.setup.devices, *found.unplaced])}\n{error}")
             raise typer.Exit(status_of(error)) from error
@@ -61,5 +62,6 @@ def _places(setup: Setup) -> set[object]:
 
 
 def _with_the_unreached(report: OffReport, unreached: dict[str, str], *, whole_file: bool) -> OffReport:
+    """Add the devices that the file does not place, and the HV856 that a missing or broken file may hide."""
     unseen = [] if whole_file or report.sent or unreached else [_NO_FILE]
     return replace(report, failures={**report.failures, **unreached}, untouched=[*report.untouched, *unseen])

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from ..benchfile.writer import text_to_save
+from ..devices.driver.chip import Device
 from ..devices.setup import Setup
 from ..devices.values import parse_changes
 from ..errors import HaltedError, InputError
@@ -30,8 +31,9 @@ def set_(
     force: Force = False,
 ) -> None:
     """Change these settings on the chips, and leave the others as the chips hold them."""
-    setup = saved = load_bench(file)
+    setup = load_bench(file)
     values = _by_device(setup, changes)
+    saved = setup
     for name, raw in values.items():
         saved = saved.with_device(saved.devices[name].changed(parse_changes(saved.devices[name], raw)))
     text = text_to_save(saved, file) if save else ""
@@ -50,17 +52,22 @@ def set_(
         command.warn(report.warnings)
         faulty = command.settled_faults(bench, list(values)) or bench.trips_are_blind
         for name, raw in values.items():
-            held = bench.held_setup.devices[name]
-            say(f"{name}: {', '.join(f'{each} = {held.text(each)}' for each in parse_changes(held, raw))}")
-            if not held.chip.readable:
-                say(f"note: {name} cannot be read back, so the levels that were not given are sent as 0")
+            _say_what_it_holds(bench.held_setup.devices[name], raw)
     if save:
         write_atomically(file, text)
     if faulty:
         raise typer.Exit(Status.FOUND)
 
 
+def _say_what_it_holds(held: Device, asked: dict[str, object]) -> None:
+    settings = ", ".join(f"{setting} = {held.text(setting)}" for setting in parse_changes(held, asked))
+    say(f"{held.name}: {settings}")
+    if not held.chip.readable:
+        say(f"note: {held.name} cannot be read back, so the levels that were not given are sent as 0")
+
+
 def _by_device(setup: Setup, changes: list[str]) -> dict[str, dict[str, object]]:
+    """Sort DEVICE.SETTING=VALUE arguments into values by device and setting."""
     values: dict[str, dict[str, object]] = {}
     for change in changes:
         target, equals, value = change.rpartition("=")

@@ -33,6 +33,7 @@ from .status import Status, say, saying_in_the_background
 
 
 def describe(record: FaultRecord) -> str:
+    """Return a fault with its cause and remedy, on three lines."""
     fault = record.fault
     return (
         f"{record.device}: {fault.name}: {fault.meaning}.\n  Cause: {fault.cause}.\n  Remedy: {fault.remedy}."
@@ -40,21 +41,29 @@ def describe(record: FaultRecord) -> str:
 
 
 class BenchCommand:
-    """One command on one bench. A signal only sets a flag: an exception could cut a batch in two."""
+    """Connects a command to its bench, tells of faults meanwhile, and ends it at a signal or a trip.
+
+    A signal only sets a flag: an exception could cut a batch in two.
+    """
 
     def __init__(self, setup: Setup, adapter: str | None, speed: Speed, force: bool) -> None:
-        self.abort, self.signal = Event(), 0
-        self._setup, self._connect = setup, partial(connect, setup, adapter, speed_hz=speed.hz, force=force)
+        #: Set when the command is to end.
+        self.abort = Event()
+        #: The number of the first signal that came, or 0.
+        self.signal = 0
+        self._setup = setup
+        self._connect = partial(connect, setup, adapter, speed_hz=speed.hz, force=force)
         self.simulated = adapter == SIMULATOR
         self._writer: RowWriter | None = None
         self._suspend = False
         self._warned: set[str] = set()
 
     def open_rows(self, path: Path | None, header: Sequence[str]) -> RowWriter:
-        """Call it before `connected`, so that a bad output is refused with nothing lit."""
-        self._writer = (
-            RowWriter.create(path, header, _note) if path else RowWriter.to_stream(sys.stdout, header)
-        )
+        """Open the CSV output, or stdout. Call it before `connected`: a bad path then lights nothing."""
+        if path:
+            self._writer = RowWriter.create(path, header, _note)
+        else:
+            self._writer = RowWriter.to_stream(sys.stdout, header)
         return self._writer
 
     @contextmanager
@@ -73,9 +82,14 @@ class BenchCommand:
                 stack.enter_context(self._writer.closing(self.abort.is_set))
             bench = stack.enter_context(self._connect())
             journal = FaultJournal(simulated=bench.adapter.simulated)
-            bench.fault_log.listeners += [lambda record: self._tell(bench, record, print_faults), journal]
+            bench.fault_log.listeners += [
+                lambda record: self._tell_of_a_fault(bench, record, print_faults),
+                journal,
+            ]
             bench.lookout.listeners = Listeners(
-                on_sample=self._between_samples, on_idle=self._suspend_if_asked, is_ending=self.abort.is_set
+                on_sample=self._warn_of_unmeasured_strings,
+                on_idle=self._suspend_if_asked,
+                is_ending=self.abort.is_set,
             )
             stack.enter_context(bench.asking(since_ns=invocation.started_ns))
             for note in notes_on(bench):
@@ -111,13 +125,14 @@ class BenchCommand:
             self.undo_if_signalled(bench, names)
 
     def undo_if_signalled(self, bench: Bench, names: Sequence[str]) -> None:
+        """After a signal, turn these devices off and end the command."""
         if self.signal:
             report = bench.try_off(names or list(bench.setup.devices))
             say("\n".join([*report.lines, "Interrupted while applying"]))
         self.end_if_signalled()
 
     def settled_faults(self, bench: Bench, names: Sequence[str]) -> list[str]:
-        """Those of the devices that report one. An open string only shows once the converter has started."""
+        """Wait out soft start, which hides an open string, and return the devices that report a fault."""
         if not names:
             return []
         halt_before = bench.halt
@@ -151,16 +166,16 @@ class BenchCommand:
         self.abort.set()
 
     def _suspend_if_asked(self) -> None:
-        """Ctrl-Z waits until here, where the process does not hold the bus."""
+        """Carry out a Ctrl-Z. It has waited until here, where the process does not hold the bus."""
         if self._suspend and sys.platform != "win32":
             self._suspend = False
             say("Suspended: the lamps stay as they are, and no trip is watched until this resumes")
             os.kill(os.getpid(), signal.SIGSTOP)
 
-    def _between_samples(self, sample: Sample) -> None:
+    def _warn_of_unmeasured_strings(self, sample: Sample) -> None:
         self.warn(unmeasured_strings(sample, self._setup.trips))
 
-    def _tell(self, bench: Bench, record: FaultRecord, print_faults: bool) -> None:
+    def _tell_of_a_fault(self, bench: Bench, record: FaultRecord, print_faults: bool) -> None:
         report = bench.trip_report
         if record.active and record.fault.name == TRIP and report:
             say(report.after(f"{record.device}: {TRIP}: {record.fault.meaning}"))

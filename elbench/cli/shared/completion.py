@@ -1,6 +1,6 @@
 """What the shell offers after a bench file has been typed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 
 import typer
@@ -11,6 +11,8 @@ from ...errors import InputError
 
 
 def _from_the_file(names: Callable[[Setup], Iterable[str]]) -> Callable[..., list[str]]:
+    """Return a completer that offers those names from the bench file on the command line."""
+
     def complete(ctx: typer.Context, incomplete: str) -> list[str]:
         with suppress(InputError):
             # While an option waits for its value, the file is still among the plain arguments.
@@ -21,9 +23,13 @@ def _from_the_file(names: Callable[[Setup], Iterable[str]]) -> Callable[..., lis
     return complete
 
 
+def _setting_names(setup: Setup) -> Iterator[str]:
+    for device in setup.devices.values():
+        for setting in device.codes:
+            yield f"{device.name}.{setting}"
+
+
 devices = _from_the_file(lambda setup: setup.devices)
 snapshots = _from_the_file(lambda setup: setup.snapshots)
 sequences = _from_the_file(lambda setup: setup.sequences)
-settings = _from_the_file(
-    lambda setup: (f"{d.name}.{name}" for d in setup.devices.values() for name in d.codes)
-)
+settings = _from_the_file(_setting_names)

@@ -22,6 +22,7 @@ def chosen_meter(
     timeout_s: float,
     adapter: str | None,
 ) -> MeterChoice | None:
+    """Return the meter that the options name, if any. Raises InputError."""
     if resource is None and command is None:
         if query is not None:
             raise InputError("--query needs --meter")
@@ -34,7 +35,7 @@ def chosen_meter(
 
 @contextmanager
 def tested_meter(command: BenchCommand, bench: Bench, choice: MeterChoice | None) -> Iterator[Meter | None]:
-    """One that has given a reading, so that nothing is lit for a meter that does not work."""
+    """Open the meter and take a reading, so that nothing is lit for one that does not work."""
     if choice is None:
         yield None
         return
@@ -44,6 +45,7 @@ def tested_meter(command: BenchCommand, bench: Bench, choice: MeterChoice | None
 
 
 def first_reading(command: BenchCommand, bench: Bench, meter: Meter) -> float:
+    """Wait for one reading, with the trips awake and the signals heeded."""
     reading = meter.request()
     while not reading.done():
         wait([reading], _LOOK_SECONDS)

@@ -8,6 +8,8 @@ import typer
 
 
 class Speed(StrEnum):
+    """The I2C clocks that `--speed` offers, in kHz."""
+
     STANDARD = "100"
     FAST = "400"
 

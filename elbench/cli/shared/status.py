@@ -12,6 +12,9 @@ _background: list[BackgroundWriter] = []
 
 
 class Status(IntEnum):
+    """The exit statuses other than 0."""
+
+    #: A fault, a difference, a trip or another halt.
     FOUND = 1
     BAD_INPUT = 2
     HARDWARE = 3
@@ -24,7 +27,7 @@ def status_of(error: ElbenchError) -> Status:
 
 
 def say(message: str, end: str = "\n") -> None:
-    """Messages go to stderr, so that stdout holds only results. One that cannot be shown stops nothing."""
+    """Print a message to stderr, so that stdout holds only results. One that fails stops nothing."""
     with suppress(OSError, InputError):
         if _background:
             _background[-1].write(message + end)
@@ -38,7 +41,7 @@ def stderr_is_a_terminal() -> bool:
 
 @contextmanager
 def saying_in_the_background(give_up: Callable[[], bool]) -> Iterator[None]:
-    """While lamps are being watched, a message must not wait for its reader."""
+    """Print the block's messages from a thread: watching lamps must not wait for a slow reader."""
     _background.append(
         BackgroundWriter("stderr", unbuffered(sys.stderr) if sys.stderr else lambda text: None)
     )
