@@ -71,7 +71,8 @@ class Monitor:
 
     def __iter__(self) -> Iterator[Sample]:
         sampled = self._lookout.sampled_devices
-        self._poller.watch()
+        # Unless a trip needs them, the other chips can wait until the first samples are taken.
+        self._lookout.watch([] if self._bus.trips.on_fault else sampled)
         meter = self._meter
         meter_error = ""
         for sample in self._from_adcs() if sampled else self._from_the_meter():
