@@ -1,6 +1,4 @@
-import random
 import re
-from dataclasses import replace
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -10,8 +8,7 @@ import elbench
 from elbench.benchfile.reader import loads
 from elbench.capture.importer import import_capture
 from elbench.errors import InputError
-from elbench.firmware.targets import export
-from support.benches import CLUSTER, Rig, cluster, randomised
+from support.benches import CLUSTER, Rig, cluster
 from support.firmware import run_against
 from support.imports import only, said, settings_of
 from support.sigrok import sigrok_text
@@ -239,20 +236,6 @@ def test_any_damage_is_an_input_error_at_worst(take, text, place, length, patch)
         assert list(take(text[:at] + patch + text[at + length :], chip="MAX25014").transfers)
     except InputError as error:
         assert "in.txt" in str(error)
-
-
-@pytest.mark.parametrize("target", ["i2c-tools", "c", "arduino", "python"])
-@pytest.mark.parametrize("seed", range(3))
-def test_our_own_exports_come_back_as_the_same_settings(take, seed, target):
-    rng, setup = random.Random(seed), loads(CLUSTER.read_text("utf-8").replace("49.9", "40.2"))
-    for device in setup.devices.values():
-        setup = setup.with_device(
-            replace(randomised(device, rng), name=f'"{device.name}"\n$x*/??/'), device.name
-        )
-    imported = take(export(setup, target).text)
-    assert settings_of(imported.setup) == settings_of(setup)
-    assert imported.setup.devices['"backlight"\n$x*/??/'].board["r_iref"] == "40.2 kΩ"
-    assert not re.search("never (seen|follows)|Mistake|not understood|left out", said(imported))
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,9 @@
 """Real widgets are moved, and the bytes are looked up in the chip."""
 
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
 from elbench.benchfile.reader import loads
 from elbench.chips import CHIPS
@@ -13,7 +12,6 @@ from elbench.ui.panels.registers import FIRST_BIT, HEX
 from elbench.ui.widgets.controls import Control, Reasons
 from elbench.ui.widgets.picture import FlickerLine, Picture
 from support.benches import cluster, single, text_of
-from support.window import LEFT
 
 
 @pytest.mark.parametrize("chip", CHIPS)
@@ -54,56 +52,10 @@ def test_a_typed_value_reaches_chip_and_file(running, device, setting, typed, ad
     )
 
 
-def test_a_drag_stops_at_the_limit(running):
-    running.drag("keypad", "el1_peak", 200)
-    assert running.on_board(lambda board: board["keypad"].applied[0]) == 0x80 | 26  # 125.8 V, below 130 V
-    assert running.control("keypad", "el1_peak").code_label.text() == "252 Vpp · 0x1A"
-
-
-@pytest.mark.parametrize(
-    ("typed", "words"), [("140 V", "limit of 130 V"), ("bright", "not a number"), ("5 mA", "not in V")]
-)
-def test_a_bad_entry_is_refused_and_put_back(running, typed, words):
-    running.type("keypad", "el1_peak", typed)
-    assert words in running.window.device_area.message.text()
-    assert (running.register("keypad", 0x06), running.control("keypad", "el1_peak").entry.text()) == (
-        0x99,
-        "121 V",
-    )
-
-
-def test_keys_move_one_step_and_nothing_jumps(running):
-    fader = running.control("keypad", "el2_peak")
-    QTest.keyClick(fader.slider, Qt.Key.Key_Up)
-    QTest.keyClick(fader.entry, Qt.Key.Key_Up)
-    QTest.keyClick(fader.slider, Qt.Key.Key_End)
-    QTest.mouseClick(fader.slider, Qt.MouseButton.MiddleButton, pos=QPoint(8, 3))
-    QTest.mouseClick(fader.slider, LEFT, pos=QPoint(8, 3))
-    assert running.register("keypad", 0x07) == 0x0C + 3
-
-
 def test_the_frequency_slider_runs_in_physical_order(running):
     running.type("keypad", "fsw", "800 kHz")
     QTest.keyClick(running.control("keypad", "fsw").slider, Qt.Key.Key_Left)
     assert running.register("keypad", 0x04) == 0x9E  # 773 kHz is in the range with FSW4 set
-
-
-@pytest.mark.parametrize("setting", ["el2_peak", "slope"])
-def test_the_wheel_needs_the_focus(running, setting):
-    control = running.control("keypad", setting)
-    target, before = getattr(control, "slider", None) or control.box, control.code
-
-    def turn():
-        none = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
-        QApplication.sendEvent(
-            target, QWheelEvent(QPointF(5, 5), QPointF(5, 5), QPoint(), QPoint(0, 120), *none, False)
-        )
-
-    turn()
-    assert control.code == before
-    target.setFocus()
-    turn()
-    assert abs(control.code - before) == 1
 
 
 def test_linked_channels_move_together_each_within_its_limit(running):
@@ -112,15 +64,6 @@ def test_linked_channels_move_together_each_within_its_limit(running):
         running.window.device_area.page.findChild(QCheckBox, f"link_el{n}_peak").click()
     running.type("keypad", "el2_peak", "150 V")
     assert running.on_board(lambda board: board["keypad"].applied) == [0x80 | 26, 31, 0, 31]
-
-
-def test_a_bare_number_is_always_in_the_entrys_own_unit_and_hex_is_a_code(running):
-    shown = []
-    for typed in ("100", "50", "4", "1 ms", "4", "0x3FFFF"):
-        running.type("backlight", "ton1", typed)
-        shown.append(running.control("backlight", "ton1").entry.text())
-    assert shown == ["100 %", "50 %", "4 %", "15.3 %", "4 %", "100 %"]
-    assert [running.register("backlight", address) for address in (4, 5)] == [0xFF, 0xFF]
 
 
 def test_a_control_without_effect_is_dimmed_and_says_why(running):

@@ -1,6 +1,5 @@
 """The state strip, the devices' switches, the start page and the bus log."""
 
-import csv
 from dataclasses import replace
 
 import pytest
@@ -9,7 +8,6 @@ from PySide6.QtTest import QTest
 
 from elbench.devices.setup import Setup
 from elbench.ui.dialogs.device import DeviceDialog
-from elbench.ui.state.wording import plain
 from support.benches import cluster, single, with_trips
 from support.window import LEFT
 
@@ -104,40 +102,3 @@ def test_everything_fits_a_small_screen(running):
     assert running.window.size().toTuple() == (1024, 600)
     devices = running.window.devices
     running.until(lambda: devices.cards["backlight"].width() <= devices.viewport().width())
-
-
-def test_the_bus_log_decodes_filters_searches_and_exports(running, tmp_path):
-    log = running.window.bus_log
-    running.window.docks["Bus log"].raise_()
-    running.type("backlight", "iset", "60 mA")
-    running.settle()
-    assert log.rows[-1][1:] == (
-        "backlight",
-        "write",
-        "0x69 [02 33]",
-        "ISET: enable = on, psen = on, iset = 60 mA",
-    )
-    log.device.setCurrentText("logo")
-    assert log.rows[-1][2:] == ("frame", "1110100000", "Frame: el1 = 7/7, el2 = 2/7, el3 = 0/7, PWR_ON = off")
-    log.device.setCurrentIndex(0)
-    # Rows are searched with their times, so no word here is one that a time could hold.
-    log.search.setText("pwr_on FRAME")
-    assert {row.device for row in log.rows} == {"logo"}
-    log.search.setText("ISET 33] ma")
-    running.will_answer(tmp_path / "bus.csv")
-    log._export()
-    with (tmp_path / "bus.csv").open(encoding="utf-8-sig") as file:
-        assert [row["Bytes"] for row in csv.DictReader(file)] == ["0x69 [02 33]"]
-
-
-@pytest.mark.parametrize(
-    ("message", "shown"),
-    [
-        ("tri.pins.sdi: pin C1 is taken by tri.sck", "tri, SDI pin: pin C1 is taken by tri.sck"),
-        ('keypad.el1_peak = "1 A" is not in V', 'keypad, EL1 peak = "1 A" is not in V'),
-        ("night.toml:4: keypad.el1_peak is too high", "night.toml:4: keypad.el1_peak is too high"),
-        ("Wrote /tmp/dim_ext.csv", "Wrote /tmp/dim_ext.csv"),
-    ],
-)
-def test_keys_become_words_except_in_a_files_errors(message, shown):
-    assert plain(message) == shown

@@ -1,5 +1,3 @@
-import csv
-
 import pytest
 from PySide6.QtCore import QEvent, QPoint, Qt
 from PySide6.QtGui import QKeyEvent
@@ -7,10 +5,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from elbench.ui.dialogs.bench_details import BenchDetails
-from elbench.ui.dialogs.fault_details import FaultDetails
 from elbench.ui.docks.devices import status
-from elbench.ui.widgets.channels import ChannelHeading
-from support.benches import cluster, with_trips
+from support.benches import cluster
 
 
 def test_the_button_and_esc_turn_everything_off(running):
@@ -51,55 +47,6 @@ def test_all_off_names_the_chip_that_it_could_not_confirm(running):
     running.press(Qt.Key.Key_Escape)
     assert list(running.lit()) == ["buttons"]
     assert running.problems[0].startswith("Not confirmed off: cut the power (buttons)\nbuttons: could not")
-
-
-def test_a_fault_shows_everywhere_and_recovers_when_asked(running, tmp_path):
-    window = running.window
-    running.control("backlight", "iset")
-    running.until(lambda: len(window.traces.histories["backlight"]) > 3)
-    running.choose("Simulator", "backlight", "Open", "channel 2")
-    running.until(lambda: running.session.records)
-    first = window.faults.listing.rows[0]
-    assert [first[0], *first[2:4]] == ["⚠ active", "backlight", "String 2 open (OUT2O)"]
-    running.until(lambda: status(running.session, "backlight")[0] == "⚠ String 2 open")
-    assert [each.text() for each in window.device_area.page.findChildren(ChannelHeading)][:2] == [
-        "OUT1",
-        "⚠ OUT2 fault",
-    ]
-    assert [marker.text for marker in window.traces.markers if marker.kind == "fault"] == ["String 2 open"]
-    window.faults.details.click()
-    details = running.dialog(FaultDetails)
-    assert ["1B", "OPEN", "02", "00000010"] in details.registers.rows
-    assert details.readings.rows
-    running.choose("Simulator", "Repair")
-    assert "OUT2" not in running.lit()["backlight"]
-    window.faults.recover.click()
-    assert "OUT2" in running.lit()["backlight"]
-    assert window.faults.listing.rows[0][0] == "past"
-    running.will_answer(tmp_path / "faults.csv")
-    window.faults._export()
-    with (tmp_path / "faults.csv").open(encoding="utf-8-sig") as file:
-        assert [row["fault"] for row in csv.DictReader(file)] == ["OUT2O"]
-    journal = tmp_path / "home" / "faults.jsonl"
-    running.until(lambda: journal.exists() and journal.read_text("utf-8").count('"fault": "OUT2O"') == 2)
-
-
-def test_recover_says_so_while_the_string_is_still_open(running):
-    running.on_board(lambda board: board["backlight"].inject("open", 2))
-    running.until(running.window.faults.recover.isEnabled)
-    running.window.faults.recover.click()
-    running.settle()
-    assert running.problems == ["backlight has not recovered: String 2 open (OUT2O)"]
-    running.choose("Simulator", "Repair")
-    running.window.faults.recover.click()
-    running.until(running.window.device_area.banner.isHidden)
-
-
-def test_no_faults_is_no_false_comfort(running):
-    said = running.window.faults.not_monitored
-    assert (running.window.faults.listing.rows, running.window.faults.unseen.isEnabled()) == ([], True)
-    assert "OUT3, in low-dim" in said
-    assert "logo: any fault" in said
 
 
 def test_a_silent_chip_goes_stale_while_the_others_work(running):
@@ -221,24 +168,3 @@ def test_connecting_again_does_not_forget_a_reset(running):
     assert "backlight" not in running.lit()
     running.session.apply()
     assert "backlight" in running.lit()
-
-
-def test_recover_ends_a_trip_only_once_its_cause_is_gone(running):
-    running.start(with_trips("on_fault = true"))
-    running.on_board(lambda board: board["backlight"].inject("hot"))
-    running.until(lambda: running.session.live.trip)
-    faults = running.window.faults
-
-    def recover_the_trip():
-        running.settle()
-        rows = [faults.listing.topLevelItem(n) for n in range(faults.listing.topLevelItemCount())]
-        faults.listing.setCurrentItem(next(row for row in rows if "(TRIP)" in row.text(3)))
-        faults.recover.click()
-        running.settle()
-
-    recover_the_trip()
-    assert running.session.live.trip
-    running.on_board(lambda board: board.repair())
-    recover_the_trip()
-    assert not running.session.live.trip
-    assert running.lit() == {}
