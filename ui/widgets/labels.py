@@ -5,15 +5,18 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette
-from PySide6.QtWidgets import (
-    QLabel,
-    QSizePolicy,
-)
+from PySide6.QtWidgets import QLabel, QSizePolicy
 
 from .theme import quiet_colour
 
+#: The most of a long message that a `Slot` lays out, and that its tooltip shows.
+_MOST_WORDS = 200
+_MOST_TOOLTIP_LINES = 40
+
 
 class Text(QLabel):
+    """A plain-text label. Its colour is given as a function, so that it follows the theme."""
+
     def __init__(
         self,
         text: str = "",
@@ -41,9 +44,9 @@ class Text(QLabel):
             self._tint()
 
     def say(self, text: str) -> None:
-        """Takes no room while there is nothing to say."""
+        """Show the text, or hide the label if it is empty, so that it takes no room."""
         self.setText(text)
-        if self.parentWidget() or not text:
+        if self.parentWidget() or not text:  # without a parent, it would open as a window
             self.setVisible(bool(text))
 
     def fix_width(self, width: int) -> None:
@@ -63,7 +66,10 @@ class Text(QLabel):
 
 
 class Slot(Text):
-    """A fixed number of lines, so that a message moves nothing. What does not fit is in the tooltip."""
+    """A label with a fixed number of lines, so that a message moves nothing.
+
+    What does not fit is in the tooltip.
+    """
 
     def __init__(
         self, colour: Callable[[], QColor] | None = None, lines: int = 1, scale: float = 1.0
@@ -74,35 +80,48 @@ class Slot(Text):
         self.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 2)
 
     def say(self, text: str) -> None:
+        """Show the text, and put it in the tooltip too."""
         if text != self.text():
             self.setText(text)
-            self.setToolTip(tip(*text.splitlines()[:40]))
+            self.setToolTip(tip(*text.splitlines()[:_MOST_TOOLTIP_LINES]))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        metrics, words, lines = self.fontMetrics(), self.text().split()[:200], list[str]()
-        while words and len(lines) < self._lines - 1:
-            count = 1
-            while (
-                count < len(words) and metrics.horizontalAdvance(" ".join(words[: count + 1])) <= self.width()
-            ):
-                count += 1
-            lines.append(" ".join(words[:count]))
-            words = words[count:]
-        lines += [metrics.elidedText(" ".join(words), Qt.TextElideMode.ElideRight, self.width())] * bool(
-            words
-        )
+        lines = self._wrapped_lines()
         with QPainter(self) as painter:
             painter.drawText(self.rect(), self.alignment(), "\n".join(lines))
 
+    def _wrapped_lines(self) -> list[str]:
+        """Return the text in lines that fit, the last of which ends in an ellipsis if there is more."""
+        words = self.text().split()[:_MOST_WORDS]
+        lines: list[str] = []
+        while words and len(lines) < self._lines - 1:
+            count = 1
+            while count < len(words) and self._fits(words[: count + 1]):
+                count += 1
+            lines.append(" ".join(words[:count]))
+            words = words[count:]
+        if words:
+            rest = " ".join(words)
+            lines.append(self.fontMetrics().elidedText(rest, Qt.TextElideMode.ElideRight, self.width()))
+        return lines
+
+    def _fits(self, words: list[str]) -> bool:
+        return self.fontMetrics().horizontalAdvance(" ".join(words)) <= self.width()
+
 
 def note(text: str = "") -> Text:
+    """Return a label for an explanation, which wraps and has a quiet colour."""
     return Text(text, quiet_colour, wrap=True)
 
 
 def tip(*lines: str) -> str:
-    """For a tooltip, which Qt would otherwise take for markup when it looks like some."""
+    """Return a tooltip with a paragraph for each line that is not empty.
+
+    The lines are escaped, as Qt would otherwise take text for markup when it looks like some.
+    """
     return "".join(f"<p style='margin:2px'>{html.escape(line)}</p>" for line in lines if line)
 
 
 def menu_text(text: str) -> str:
+    """Return the text on one line, with each & doubled so that a menu takes none for a mnemonic."""
     return " ".join(text.replace("&", "&&").split())

@@ -24,15 +24,23 @@ Part = QWidget | QLayout | str | None
 
 
 def button(text: str, action: Callable[[], object], hint: str = "", symbol: str = "") -> QPushButton:
-    """One with a `symbol` and no text is known by its hint."""
-    made = QPushButton(text)
+    """Return a button that calls `action`, with `hint` as its tooltip and the icon named `symbol`.
+
+    Screen readers know one with an icon and no text by its hint.
+    """
+
+    def clicked() -> None:
+        """Call the action without the `checked` argument that Qt would pass to it."""
+        action()
+
+    push_button = QPushButton(text)
     if symbol:
-        made.setIcon(icon(symbol))
-        made.setAccessibleName(text or hint)
-    made.setAutoDefault(False)
-    made.setToolTip(tip(hint))
-    made.clicked.connect(lambda: action())
-    return made
+        push_button.setIcon(icon(symbol))
+        push_button.setAccessibleName(text or hint)
+    push_button.setAutoDefault(False)
+    push_button.setToolTip(tip(hint))
+    push_button.clicked.connect(clicked)
+    return push_button
 
 
 def _fill(layout: QBoxLayout, parts: tuple[Part, ...], margin: int) -> QBoxLayout:
@@ -43,26 +51,32 @@ def _fill(layout: QBoxLayout, parts: tuple[Part, ...], margin: int) -> QBoxLayou
             layout.addStretch(1)
         elif isinstance(part, QLayout):
             layout.addLayout(part)
+        elif isinstance(part, str):
+            layout.addWidget(Text(part))
         else:
-            layout.addWidget(Text(part) if isinstance(part, str) else part)
+            layout.addWidget(part)
     return layout
 
 
 def row(*parts: Part, margin: int = 0) -> QBoxLayout:
+    """Return a layout with the parts from left to right."""
     return _fill(QHBoxLayout(), parts, margin)
 
 
 def column(*parts: Part, margin: int = 0) -> QBoxLayout:
+    """Return a layout with the parts from top to bottom."""
     return _fill(QVBoxLayout(), parts, margin)
 
 
 def holding(layout: QLayout) -> QWidget:
+    """Return a plain widget that holds the layout."""
     widget = QWidget()
     widget.setLayout(layout)
     return widget
 
 
 def card(layout: QLayout) -> QFrame:
+    """Return a rounded frame that holds the layout."""
     frame = QFrame()
     frame.setObjectName("card")
     frame.setLayout(layout)
@@ -70,13 +84,14 @@ def card(layout: QLayout) -> QFrame:
 
 
 def group(title: str, *parts: Part) -> QGroupBox:
+    """Return a titled box with the parts from top to bottom."""
     box = QGroupBox(title)
     box.setLayout(column(*parts, margin=6))
     return box
 
 
 class Fold(QWidget):
-    """Rare settings, out of the way until they are asked for."""
+    """A section that keeps rare settings out of the way until its title is clicked."""
 
     def __init__(self, title: str, *parts: Part) -> None:
         super().__init__()

@@ -1,33 +1,56 @@
 """One set of colours, spacing and type, for a light and a dark theme."""
 
+from typing import NamedTuple
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 THEMES = ("system", "light", "dark")
-#: Pixels between neighbours, and around a card's contents.
-GAP, MARGIN = 6, 8
-#: Type sizes, as multiples of the system's.
-SMALL, LARGE, READOUT = 0.9, 1.25, 1.9
-# These tell apart under the common kinds of colour blindness, and read on both backgrounds.
-_CHANNELS = {
-    False: ("#0b66c3", "#b85c00", "#00805c", "#a83a96", "#6b6b00"),
-    True: ("#5cb0ff", "#ffa640", "#3fd0a0", "#ee8adb", "#d6d65c"),
-}
-# (light, dark)
+#: The pixels between neighbours.
+GAP = 6
+#: The pixels around a card's contents.
+MARGIN = 8
+# Type sizes, as multiples of the system's.
+SMALL = 0.9
+LARGE = 1.25
+READOUT = 1.9
+
+
+class _Shades(NamedTuple):
+    """One colour, as each theme has it."""
+
+    light: str
+    dark: str
+
+    def for_theme(self, dark: bool) -> str:
+        return self.dark if dark else self.light
+
+
+#: The channels' colours. They tell apart under the common kinds of colour blindness, and read on both
+#: backgrounds.
+_CHANNELS = (
+    _Shades("#0b66c3", "#5cb0ff"),
+    _Shades("#b85c00", "#ffa640"),
+    _Shades("#00805c", "#3fd0a0"),
+    _Shades("#a83a96", "#ee8adb"),
+    _Shades("#6b6b00", "#d6d65c"),
+)
+#: The number of channels after which the colours repeat.
+CHANNEL_COLOUR_COUNT = len(_CHANNELS)
 _COLOURS = {
-    "window": ("#e9edf2", "#14171b"),
-    "card": ("#ffffff", "#1f242b"),
-    "stripe": ("#f5f7fa", "#252b33"),
-    "button": ("#f7f9fb", "#323a45"),
-    "line": ("#c6ced8", "#434d5a"),
-    "text": ("#17202a", "#e6eaef"),
-    "quiet": ("#5b6673", "#a3aebb"),
-    "disabled": ("#a2abb6", "#66717e"),
-    "accent": ("#1769d1", "#3b82e0"),
-    "fault": ("#c01c1c", "#ff8f87"),
-    "warning": ("#8a5a00", "#f0b429"),
-    "good": ("#14753c", "#5fd38d"),
+    "window": _Shades("#e9edf2", "#14171b"),
+    "card": _Shades("#ffffff", "#1f242b"),
+    "stripe": _Shades("#f5f7fa", "#252b33"),
+    "button": _Shades("#f7f9fb", "#323a45"),
+    "line": _Shades("#c6ced8", "#434d5a"),
+    "text": _Shades("#17202a", "#e6eaef"),
+    "quiet": _Shades("#5b6673", "#a3aebb"),
+    "disabled": _Shades("#a2abb6", "#66717e"),
+    "accent": _Shades("#1769d1", "#3b82e0"),
+    "fault": _Shades("#c01c1c", "#ff8f87"),
+    "warning": _Shades("#8a5a00", "#f0b429"),
+    "good": _Shades("#14753c", "#5fd38d"),
 }
 _Role = QPalette.ColorRole
 _ROLES = {
@@ -72,12 +95,14 @@ QStatusBar::item {{ border: none }}
 
 
 def use_theme(theme: str) -> None:
+    """Give the application the palette and the style sheet of one of THEMES."""
     application = QApplication.instance()
     assert isinstance(application, QApplication)
-    dark = theme == "dark" or (
-        theme != "light" and application.styleHints().colorScheme() == Qt.ColorScheme.Dark
-    )
-    colours = {name: pair[dark] for name, pair in _COLOURS.items()}
+    if theme in ("light", "dark"):
+        dark = theme == "dark"
+    else:
+        dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    colours = {name: shades.for_theme(dark) for name, shades in _COLOURS.items()}
     palette = QPalette(QColor(colours["button"]), QColor(colours["window"]))
     for name, roles in _ROLES.items():
         for role in roles:
@@ -94,12 +119,16 @@ def is_dark() -> bool:
 
 
 def colour(name: str) -> QColor:
-    return QColor(_COLOURS[name][is_dark()])
+    """Return the named colour, as the theme in use has it."""
+    return QColor(_COLOURS[name].for_theme(is_dark()))
 
 
 def channel_colour(channel: int | None) -> QColor:
-    """Channels count from 1. What belongs to none takes the colour of text."""
-    return QColor(_CHANNELS[is_dark()][(channel - 1) % 5]) if channel else colour("text")
+    """Return a channel's colour. Channels count from 1, and what belongs to none takes the colour of text."""
+    if not channel:
+        return colour("text")
+    shades = _CHANNELS[(channel - 1) % CHANNEL_COLOUR_COUNT]
+    return QColor(shades.for_theme(is_dark()))
 
 
 def fault_colour() -> QColor:
@@ -115,13 +144,19 @@ def quiet_colour() -> QColor:
 
 
 def mixed(own: QColor, other: QColor, part: float) -> QColor:
-    """`part` of the way to the other. Drawing with a translucent pen instead is slow."""
+    """Return the colour that lies `part` of the way from `own` to `other`.
+
+    It stands in for a translucent pen, which is slow to draw with.
+    """
     ends = ((own.red(), other.red()), (own.green(), other.green()), (own.blue(), other.blue()))
     red, green, blue = (round(first + (last - first) * part) for first, last in ends)
     return QColor(red, green, blue)
 
 
 def glow_colour(light: float) -> QColor:
-    """A lamp at that part of its full light, as bright as the eye finds it."""
-    dark = QColor("#3a424d")
-    return mixed(dark, QColor("#ffd23e"), 0.25 + 0.75 * min(light, 1.0) ** 0.45) if light else dark
+    """Return the colour of a lamp at that part of its full light, as bright as the eye finds it."""
+    unlit = QColor("#3a424d")
+    if not light:
+        return unlit
+    perceived = min(light, 1.0) ** 0.45
+    return mixed(unlit, QColor("#ffd23e"), 0.25 + 0.75 * perceived)
