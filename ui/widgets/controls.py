@@ -13,20 +13,28 @@ from .labels import Slot, Text, tip
 from .layouts import row
 from .theme import SMALL, colour, quiet_colour, warning_colour
 
+_RESTART_WARNING = "Changing it while the chip is on turns it off and on again"
+
 
 class Control(QWidget):
-    """Shows one setting. Subclasses call `bind` with their inputs once those are built."""
+    """The base of a widget that shows and edits one setting.
+
+    Subclasses call `bind` with their inputs once those are built.
+    """
 
     def __init__(self, view: DeviceView, setting: str) -> None:
         super().__init__()
-        self.view, self.setting = view, setting
+        self.view = view
+        self.setting = setting
         self.field = view.device.chip.table.settings[setting]
         self.mark = Text("", warning_colour, bold=True)
         self.mark.setFixedWidth(self.mark.fontMetrics().horizontalAdvance("→") + 1)
         self.setObjectName(setting)
+        #: What the mark and the tooltip were last made from.
         self._shown: object = None
 
     def bind(self, *inputs: QWidget) -> None:
+        """Give the inputs their accessible names, and start following the device."""
         for each in inputs:
             each.setAccessibleName(f"{self.view.name} {self.setting}")
             each.setAccessibleDescription(self.field.help)
@@ -35,17 +43,23 @@ class Control(QWidget):
 
     @property
     def code(self) -> int:
+        """The setting's register code, as it is to be shown."""
         return self.view.device.codes[self.setting]
 
     def show_code(self) -> None:
+        """Make the inputs show `code`, without editing the setting."""
         raise NotImplementedError
 
     def refresh(self) -> None:
-        view, name = self.view, self.setting
+        """Bring the value, its mark and the tooltip up to date. Disable a pin that is not wired."""
+        view = self.view
         self.show_code()
-        mark, idle, limit = view.mark(name), view.idle.get(name, ""), view.device.limits.get(name)
-        filed = view.filed.text(name) if mark is Mark.DIFFERS else ""
-        if self._shown == (shown := (mark, idle, limit, filed)):
+        mark = view.mark(self.setting)
+        idle_reason = view.idle.get(self.setting, "")
+        limit = view.device.limits.get(self.setting)
+        value_in_file = view.filed.text(self.setting) if mark is Mark.DIFFERS else ""
+        shown = (mark, idle_reason, limit, value_in_file)
+        if shown == self._shown:
             return
         self._shown = shown
         sign, meaning = mark.value
@@ -53,11 +67,11 @@ class Control(QWidget):
         self.mark.set_colour(quiet_colour if mark in (Mark.SENT, Mark.PENDING) else warning_colour)
         self.setToolTip(
             tip(
-                f"{label(name)}: {self.field.help}",
-                "Changing it while the chip is on turns it off and on again" * self.field.only_while_off,
+                f"{label(self.setting)}: {self.field.help}",
+                _RESTART_WARNING if self.field.only_while_off else "",
                 f"Limit: {limit}" if limit is not None else "",
-                f"No effect while {idle}" if idle else "",
-                f"{sign} {meaning} {filed}".strip(),
+                f"No effect while {idle_reason}" if idle_reason else "",
+                f"{sign} {meaning} {value_in_file}".strip(),
             )
         )
         self.update()
@@ -65,11 +79,13 @@ class Control(QWidget):
 
     @property
     def without_effect(self) -> bool:
+        """Whether the control can be used, but other settings keep it from having an effect."""
         return self.setting in self.view.idle and self.isEnabled()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        """Hatched, and not greyed: it stays usable, so that a value can be made ready before it takes
-        effect.
+        """Hatch the background of a control that has no effect.
+
+        It is not greyed: it stays usable, so that a value can be made ready before it takes effect.
         """
         if self.without_effect:
             with QPainter(self) as painter:
@@ -91,6 +107,7 @@ class Toggle(Control):
         self.bind(self.box)
 
     def ticked(self, ticked: bool) -> None:
+        """Edit the setting after a click on the box."""
         self.view.edit({self.setting: self._on if ticked else 1 - self._on})
 
     def show_code(self) -> None:
@@ -103,14 +120,15 @@ class Selector(Control):
     def __init__(
         self, view: DeviceView, setting: str, caption: str = "", names: tuple[str, ...] = ()
     ) -> None:
-        """`names`, by code, stand in for the scale's own."""
+        """List the setting's values. `names`, indexed by code, replace the scale's own texts."""
         super().__init__(view, setting)
         scale = view.device.scale(setting)
         self.box = Combo()
         for code in scale.steps:
             self.box.addItem(names[code] if names else scale.text(code), code)
         self.box.activated.connect(lambda index: view.edit({setting: self.box.itemData(index)}))
-        layout = row(*([caption] if caption else []), self.box, self.mark)
+        captions = [caption] if caption else []
+        layout = row(*captions, self.box, self.mark)
         layout.setStretchFactor(self.box, 1)
         self.setLayout(layout)
         self.bind(self.box)
@@ -125,7 +143,7 @@ class Selector(Control):
 
 
 class Reasons(Slot):
-    """Says why some of these settings have no effect."""
+    """A line that says why some of the given settings have no effect."""
 
     def __init__(self, view: DeviceView, *settings: str) -> None:
         super().__init__(quiet_colour, scale=SMALL)

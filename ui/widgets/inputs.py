@@ -15,23 +15,27 @@ from PySide6.QtWidgets import QLineEdit, QSlider, QStyle, QStyleOptionSlider
 
 from .theme import channel_colour, colour, fault_colour
 
+#: The angle that Qt reports for one notch of the mouse wheel, in eighths of a degree.
+WHEEL_NOTCH = 120
+
 
 class Slider(QSlider):
-    """It never jumps: not on a click, not on End, and not under a wheel that is only passing."""
+    """A slider that never jumps: not on a click, not on End, and not under a wheel that is only passing."""
 
     def __init__(self, orientation: Qt.Orientation) -> None:
         super().__init__(orientation)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         #: The highest position within the limit, where there is one.
         self.stop_at: int | None = None
-        #: Stands for the press that is under way.
+        #: A token for the mouse press that is under way, or None. All the moves of one drag share it.
         self.gesture: object = None
-        #: Whose colour it has, if any.
+        #: The channel whose colour it has, or 0 for none.
         self.channel = 0
-        self._wheel = 0
+        #: How far the wheel has turned since the last whole notch.
+        self._wheel_angle = 0
 
     def let_go(self) -> None:
-        """Ends a drag although the button is still down."""
+        """End a drag although the button is still down."""
         self.gesture = None
         self.setRepeatAction(QSlider.SliderAction.SliderNoAction)
         self.setSliderDown(False)
@@ -57,42 +61,52 @@ class Slider(QSlider):
         if not self.hasFocus():
             event.ignore()
             return
-        self._wheel += event.angleDelta().y()
-        notches = int(self._wheel / 120)
-        self._wheel -= notches * 120
+        self._wheel_angle += event.angleDelta().y()
+        notches = int(self._wheel_angle / WHEEL_NOTCH)
+        self._wheel_angle -= notches * WHEEL_NOTCH
         self.setValue(self.value() + notches)
         event.accept()
 
-    def _centre(self, position: int) -> QPointF:
+    def _handle_centre(self, position: int) -> QPointF:
+        """Return where the middle of the handle is when the slider is at `position`."""
         option = QStyleOptionSlider()
         self.initStyleOption(option)
         option.sliderPosition = position
-        parts = QStyle.ComplexControl.CC_Slider, option, QStyle.SubControl.SC_SliderHandle
-        return QRectF(self.style().subControlRect(*parts, self)).center()
+        handle = self.style().subControlRect(
+            QStyle.ComplexControl.CC_Slider, option, QStyle.SubControl.SC_SliderHandle, self
+        )
+        return QRectF(handle).center()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        low, now, high = map(self._centre, (self.minimum(), self.sliderPosition(), self.maximum()))
-        own = channel_colour(self.channel) if self.channel else colour("accent")
-        tint = own if self.isEnabled() else colour("disabled")
+        """Draw the track, its part up to the handle, the stop at the limit, and the handle."""
+        low_end = self._handle_centre(self.minimum())
+        handle = self._handle_centre(self.sliderPosition())
+        high_end = self._handle_centre(self.maximum())
+        own_colour = channel_colour(self.channel) if self.channel else colour("accent")
+        tint = own_colour if self.isEnabled() else colour("disabled")
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for end, shade in ((high, colour("line")), (now, tint)):
+            for end, shade in ((high_end, colour("line")), (handle, tint)):
                 painter.setPen(QPen(shade, 4, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
-                painter.drawLine(low, end)
+                painter.drawLine(low_end, end)
             if self.stop_at is not None:
+                stop = self._handle_centre(self.stop_at)
                 across = QPointF(7, 0) if self.orientation() == Qt.Orientation.Vertical else QPointF(0, 7)
                 painter.setPen(QPen(fault_colour(), 2))
-                painter.drawLine(self._centre(self.stop_at) - across, self._centre(self.stop_at) + across)
+                painter.drawLine(stop - across, stop + across)
             painter.setPen(QPen(tint, 2))
             painter.setBrush(tint if self.hasFocus() else colour("card"))
-            painter.drawEllipse(now, 6, 6)
+            painter.drawEllipse(handle, 6, 6)
 
 
 class Entry(QLineEdit):
+    """An entry for a value, which the arrow keys step, and which is never sent half typed."""
+
+    #: Emitted with 1 for the Up key, and with -1 for Down.
     stepped = Signal(int)
 
     def event(self, event: QEvent) -> bool:
-        """With nothing typed, the undo keys belong to the bench."""
+        """Leave the Undo and Redo keys to the bench, unless something has been typed."""
         if (
             event.type() == QEvent.Type.ShortcutOverride
             and isinstance(event, QKeyEvent)
@@ -104,8 +118,12 @@ class Entry(QLineEdit):
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        steps = {Qt.Key.Key_Up: 1, Qt.Key.Key_Down: -1}.get(Qt.Key(event.key()))
-        self.stepped.emit(steps) if steps else super().keyPressEvent(event)
+        if event.key() == Qt.Key.Key_Up:
+            self.stepped.emit(1)
+        elif event.key() == Qt.Key.Key_Down:
+            self.stepped.emit(-1)
+        else:
+            super().keyPressEvent(event)
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         # Only Enter, Tab or a click elsewhere sends a value. Half of one must not go when a window pops up.
