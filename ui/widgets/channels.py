@@ -10,7 +10,7 @@ from ..state.device_view import DeviceView
 from .controls import Control
 from .fader import Fader
 from .labels import Text, tip
-from .theme import channel_colour, fault_colour
+from .theme import CHANNEL_COLOUR_COUNT, channel_colour, fault_colour
 
 
 class ChannelHeading(Text):
@@ -18,7 +18,9 @@ class ChannelHeading(Text):
 
     def __init__(self, view: DeviceView, name: str, channel: int) -> None:
         super().__init__(name, bold=True)
-        self._view, self._name, self._channel = view, name, channel
+        self._view = view
+        self._name = name
+        self._channel = channel
         self.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         view.changed.connect(self._refresh)
@@ -32,15 +34,19 @@ class ChannelHeading(Text):
 
 
 class Channels(QGridLayout):
+    """A grid with a column of captions, and then a column for each channel."""
+
     def __init__(self, channels: Sequence[int]) -> None:
         super().__init__()
-        self._channels, self._rows = channels, 0
+        self._channels = channels
+        self._rows = 0
         self.setHorizontalSpacing(6)
         self.setVerticalSpacing(2)
         for index in range(len(channels)):
             self.setColumnStretch(index + 1, 1)
 
     def headings(self, view: DeviceView, prefix: str) -> "Channels":
+        """Add a row of headings, each `prefix` and the channel's number, and return the grid."""
         return self.line("", lambda n: ChannelHeading(view, f"{prefix}{n}", n))
 
     def line(
@@ -51,17 +57,21 @@ class Channels(QGridLayout):
         centred: bool = False,
         grows: bool = False,
     ) -> "Channels":
+        """Add a row with the widget that `make` gives for each channel, and return the grid.
+
+        None leaves the cell empty. A row that `grows` takes the spare height.
+        """
         if caption:
             self.addWidget(Text(caption), self._rows, 0)
-        for index, channel in enumerate(self._channels):
+        for column, channel in enumerate(self._channels, start=1):
             if widget := make(channel):
-                self.addWidget(widget, self._rows, index + 1)
-                if isinstance(widget, Fader) and len(self._channels) <= 5:
+                self.addWidget(widget, self._rows, column)
+                if isinstance(widget, Fader) and len(self._channels) <= CHANNEL_COLOUR_COUNT:
                     widget.slider.channel = channel
                 if centred and isinstance(widget, Control):  # balances the room for its mark
                     widget.setContentsMargins(widget.mark.width() + 5, 0, 0, 0)
                 if centred:
                     self.setAlignment(widget, Qt.AlignmentFlag.AlignHCenter)
-        self.setRowStretch(self._rows, int(grows))
+        self.setRowStretch(self._rows, 1 if grows else 0)
         self._rows += 1
         return self

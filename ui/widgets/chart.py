@@ -13,6 +13,8 @@ from .theme import channel_colour, colour, quiet_colour
 
 
 class Chart(pg.PlotWidget):  # type: ignore[misc]
+    """A small plot with a grid and a legend, in the theme's colours."""
+
     def __init__(self, least_height: int = 150) -> None:
         super().__init__(background=colour("card"), enableMenu=False)
         self.setMinimumHeight(least_height)
@@ -25,6 +27,7 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
             axis.enableAutoSIPrefix(False)
 
     def restart(self, across: str, up: str) -> None:
+        """Remove every curve, and title the horizontal axis `across` and the vertical one `up`."""
         self.clear()
         self.setLabel("bottom", html.escape(across))
         self.setLabel("left", html.escape(up))
@@ -37,31 +40,36 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         symbol: str | None = None,
         joined: bool = True,
     ) -> None:
-        if points:
-            tint, (xs, ys) = channel_colour(channel), map(list, zip(*points, strict=True))
-            self.plot(
-                xs,
-                ys,
-                name=name,
-                pen=tint if joined else None,
-                symbol=symbol,
-                symbolSize=6,
-                symbolPen=tint,
-                symbolBrush=tint,
-            )
+        """Plot the (x, y) points in the channel's colour. A `name` puts them in the legend."""
+        if not points:
+            return
+        tint = channel_colour(channel)
+        self.plot(
+            [x for x, _ in points],
+            [y for _, y in points],
+            name=name,
+            pen=tint if joined else None,
+            symbol=symbol,
+            symbolSize=6,
+            symbolPen=tint,
+            symbolBrush=tint,
+        )
 
 
 class ReadingPrompt(QWidget):
+    """A question, and an entry in which the user types a meter's reading."""
+
     def __init__(self, answered: Callable[[str], object]) -> None:
         super().__init__()
-        self.question, self.reading = Text(bold=True), entry("reading", "", "such as 41.5, then Enter")
+        self.question = Text(bold=True)
+        self.reading = entry("reading", "", "such as 41.5, then Enter")
         self.setLayout(row(self.question, self.reading))
         self.reading.returnPressed.connect(lambda: answered(self.reading.text()))
         self.reading.returnPressed.connect(self.reading.clear)
         self.hide()
 
     def ask(self, question: str) -> None:
-        """With none, it waits."""
+        """Show the question and enable the entry. With an empty one, disable it and show "Settling…"."""
         self.question.setText(question or "Settling…")
         if bool(question) != self.reading.isEnabled():
             self.reading.setEnabled(bool(question))

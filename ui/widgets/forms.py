@@ -8,6 +8,9 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QTableView, 
 
 from .labels import tip
 
+#: A cell with more characters than this may be cut off, so it gets a tooltip.
+_LONG_CELL = 24
+
 
 class Listing(QTreeWidget):
     """A table to read and pick from."""
@@ -21,31 +24,39 @@ class Listing(QTreeWidget):
         self.setUniformRowHeights(True)
 
     def fill(self, rows: Iterable[Sequence[str]]) -> None:
+        """Replace the contents with `rows`, and fit the columns to them."""
         self.clear()
         self.addTopLevelItems([line(cells) for cells in rows])
         self.fit()
 
     def fit(self, widest: int = 420) -> None:
+        """Make each column but the last as wide as its contents, up to `widest` pixels."""
         for index in range(self.columnCount() - 1):
             self.resizeColumnToContents(index)
             self.setColumnWidth(index, min(self.columnWidth(index) + 10, widest))
 
     @property
     def rows(self) -> list[list[str]]:
+        """The text of each cell, row by row."""
         items = (self.topLevelItem(index) for index in range(self.topLevelItemCount()))
-        return [[item.text(at) for at in range(self.columnCount())] for item in items if item]
+        columns = range(self.columnCount())
+        return [[item.text(column) for column in columns] for item in items if item]
 
 
 def line(cells: Sequence[str]) -> QTreeWidgetItem:
+    """Return a row for a `Listing`, with each cell on one line."""
     item = QTreeWidgetItem([" ".join(cell.splitlines()) for cell in cells])
     for index, cell in enumerate(cells):
-        if len(cell) > 24:
+        if len(cell) > _LONG_CELL:
             item.setToolTip(index, tip(cell))
     return item
 
 
 def fit_rows(table: QTableView, name: str, widest_cells: Sequence[str]) -> None:
-    """Lays out a table of very many one-line rows without measuring them."""
+    """Lay out a table of very many one-line rows without measuring them.
+
+    `widest_cells` has the longest text that each column is expected to hold.
+    """
     metrics = table.fontMetrics()
     table.setAccessibleName(name)
     table.setMinimumHeight(3 * metrics.height() + 16)
@@ -63,26 +74,30 @@ def fit_rows(table: QTableView, name: str, widest_cells: Sequence[str]) -> None:
 
 
 def entry(name: str, text: str = "", placeholder: str = "") -> QLineEdit:
-    made = QLineEdit(text)
-    made.setObjectName(name)
-    made.setAccessibleName(name)
-    made.setPlaceholderText(placeholder)
-    return made
+    """Return a one-line entry. Screen readers and `findChild` know it by `name`."""
+    line_edit = QLineEdit(text)
+    line_edit.setObjectName(name)
+    line_edit.setAccessibleName(name)
+    line_edit.setPlaceholderText(placeholder)
+    return line_edit
 
 
 class Combo(QComboBox):
-    """Lets the wheel scroll the page, unless it has the focus."""
+    """A drop-down list that lets the wheel scroll the page, unless it has the focus."""
 
     def __init__(self) -> None:
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        super().wheelEvent(event) if self.hasFocus() else event.ignore()
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
 
 
 def combo(name: str, choices: Iterable[str], current: str = "", hint: str = "") -> Combo:
-    """A mapping's values become its entries' data."""
+    """Return a drop-down list of `choices`. A mapping's values become its entries' data."""
     box = Combo()
     box.setObjectName(name)
     box.setAccessibleName(name)
@@ -95,6 +110,7 @@ def combo(name: str, choices: Iterable[str], current: str = "", hint: str = "") 
 
 
 def code_view(name: str) -> QPlainTextEdit:
+    """Return a read-only text box with a fixed-width font and no wrapping."""
     view = QPlainTextEdit()
     view.setReadOnly(True)
     view.setAccessibleName(name)

@@ -17,9 +17,12 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class Picture(QWidget):
+    """A device's calculated waveforms, in figures side by side."""
+
     def __init__(self, view: DeviceView) -> None:
         super().__init__()
-        self._view, self._device = view, view.device
+        self._view = view
+        self._device = view.device
         self.figures = view.device.chip.figures(view.device)
         font = self.font()
         font.setPointSizeF(font.pointSizeF() * SMALL)
@@ -41,6 +44,7 @@ class Picture(QWidget):
                 self._draw(painter, figure, QRectF(index * width, 0, width - 7, self.height() - 1))
 
     def _draw(self, painter: QPainter, figure: Figure, box: QRectF) -> None:
+        """Draw one figure in `box`: a heading with its time span, and a lane for each trace."""
         metrics = self.fontMetrics()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setPen(Qt.PenStyle.NoPen)
@@ -48,28 +52,26 @@ class Picture(QWidget):
         painter.drawRoundedRect(box, 4, 4)
         heading = QRectF(box.left() + 5, 1, box.width() - 10, metrics.height())
         span = format_quantity(figure.seconds, "s", digits=3) if figure.traces else ""
-        room = int(heading.width()) - metrics.horizontalAdvance(f" {span}")
+        title_width = int(heading.width()) - metrics.horizontalAdvance(f" {span}")
+        title = metrics.elidedText(f"Calculated: {figure.title}", Qt.TextElideMode.ElideRight, title_width)
         painter.setPen(quiet_colour())
-        painter.drawText(
-            heading,
-            _LEFT,
-            metrics.elidedText(f"Calculated: {figure.title}", Qt.TextElideMode.ElideRight, room),
-        )
+        painter.drawText(heading, _LEFT, title)
         painter.drawText(heading, _RIGHT, span)
-        labels = max((metrics.horizontalAdvance(trace.label) for trace in figure.traces), default=0)
-        area = box.adjusted(labels + 12, metrics.height() + 2, -5, -2)
+        label_width = max((metrics.horizontalAdvance(trace.label) for trace in figure.traces), default=0)
+        area = box.adjusted(label_width + 12, metrics.height() + 2, -5, -2)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         for index, trace in enumerate(figure.traces):
-            lane = area.height() / len(figure.traces)
+            lane_height = area.height() / len(figure.traces)
+            label_box = QRectF(heading.left(), area.top() + index * lane_height, label_width + 4, lane_height)
             painter.setPen(QPen(channel_colour(trace.channel), 1.3))
-            painter.drawText(
-                QRectF(heading.left(), area.top() + index * lane, labels + 4, lane), _LEFT, trace.label
-            )
+            painter.drawText(label_box, _LEFT, trace.label)
             points = figure.placed(index, area.width(), area.height())
             painter.drawPolyline([area.topLeft() + QPointF(x, y) for x, y in points])
 
 
 class FlickerLine(Slot):
+    """A line that gives the flicker that is calculated from a device's settings."""
+
     def __init__(self, view: DeviceView) -> None:
         super().__init__(quiet_colour, lines=2, scale=SMALL)
         self._view = view

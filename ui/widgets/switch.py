@@ -8,7 +8,10 @@ from .theme import colour
 
 
 class Switch(QAbstractButton):
-    """A click only asks: it shows what `setChecked` says, which is what the lamps do."""
+    """A power switch that shows what the lamps do.
+
+    A click only asks. The switch moves when `setChecked` is called.
+    """
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -19,7 +22,7 @@ class Switch(QAbstractButton):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
 
     def nextCheckState(self) -> None:
-        pass
+        """Do nothing, where Qt would toggle the switch at a click."""
 
     def paintEvent(self, event: QPaintEvent) -> None:
         track = QRectF(self.rect()).adjusted(1, 2, -1, -2)
@@ -31,6 +34,5 @@ class Switch(QAbstractButton):
             painter.drawRoundedRect(track, 8, 8)
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor("white"))
-            painter.drawEllipse(
-                QRectF(track.right() - 14 if self.isChecked() else track.left() + 2, 4, 12, 12)
-            )
+            knob_left = track.right() - 14 if self.isChecked() else track.left() + 2
+            painter.drawEllipse(QRectF(knob_left, 4, 12, 12))
