@@ -16,14 +16,19 @@ from .registers import RegisterView
 
 
 class DevicePage(QWidget):
+    """Tabs for a device's panel and its registers, above a line for its trouble or its warnings."""
+
     def __init__(self, editor: Editor, name: str) -> None:
         super().__init__()
-        self.view = view = DeviceView(editor, name, self)
-        self.trouble, self.warning = Slot(fault_colour, lines=2), Slot(warning_colour, lines=2)
+        view = DeviceView(editor, name, self)
+        self.view = view
+        self.trouble = Slot(fault_colour, lines=2)
+        self.warning = Slot(warning_colour, lines=2)
         self.panel = QScrollArea()
         self.panel.setWidgetResizable(True)
         self.panel.setFrameShape(QScrollArea.Shape.NoFrame)
-        self.panel.setWidget(contents := holding(column(build_panel(view), margin=MARGIN)))
+        contents = holding(column(build_panel(view), margin=MARGIN))
+        self.panel.setWidget(contents)
         for each in (self.panel.viewport(), contents):
             each.setAutoFillBackground(False)
         self.registers = RegisterView(view)
@@ -40,17 +45,17 @@ class DevicePage(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        session, name = self.view.session, self.view.name
+        """Show the device's trouble if it has any, and otherwise its warnings."""
+        session = self.view.session
+        name = self.view.name
         setup = session.document.setup
         if name not in setup.devices:
             return
         device = session.shown(name)
         warnings = [f"{label(each.setting)}: {each.message}" for each in setting_problems(device)]
-        warnings += [
-            f"Table {title}: {why}"
-            for title, curve in setup.curves.items()
-            if curve.device == name and (why := curve.outdated(device))
-        ]
+        for title, curve in setup.curves.items():
+            if curve.device == name and (why := curve.outdated(device)):
+                warnings.append(f"Table {title}: {why}")
         self.trouble.say(plain(status(session, name)[1]))
         self.warning.say(plain("\n".join(f"⚠ {each}." for each in warnings)))
-        self._messages.setCurrentIndex(bool(self.trouble.text()))
+        self._messages.setCurrentWidget(self.trouble if self.trouble.text() else self.warning)

@@ -11,16 +11,24 @@ from ..state.device_view import DeviceView
 from ..widgets.labels import tip
 from ..widgets.theme import quiet_colour
 
-HEX, FIRST_BIT = 2, 3
+# The table's columns. The bits follow from the highest to the lowest, and the fields come last.
+_ADDRESS = 0
+_NAME = 1
+HEX = 2
+FIRST_BIT = 3
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 
 
 class RegisterView(QTableWidget):
+    """A table with a row for each register: its address, name, contents, bits and fields."""
+
     def __init__(self, view: DeviceView) -> None:
         self._view = view
         self._registers = list(view.device.chip.table.registers.values())
+        #: The bits' numbers, in the order of their columns.
         self._bits = list(reversed(range(self._registers[0].width)))
-        super().__init__(len(self._registers), FIRST_BIT + len(self._bits) + 1)
+        self._fields_column = FIRST_BIT + len(self._bits)
+        super().__init__(len(self._registers), self._fields_column + 1)
         self.setAccessibleName(f"{view.name} registers")
         self.setHorizontalHeaderLabels(["Addr", "Register", "Hex", *map(str, self._bits), "Fields"])
         self.setAlternatingRowColors(True)
@@ -31,37 +39,38 @@ class RegisterView(QTableWidget):
         view.changed.connect(self.refresh)
 
     def _build_rows(self) -> None:
-        for number, register in enumerate(self._registers):
-            self._build_row(number, register)
+        for row, register in enumerate(self._registers):
+            self._build_row(row, register)
         header = self.horizontalHeader()
         header.setMinimumSectionSize(10)
         self.resizeColumnsToContents()
-        for index in range(len(self._bits)):
-            header.setSectionResizeMode(FIRST_BIT + index, QHeaderView.ResizeMode.Fixed)
-            self.setColumnWidth(FIRST_BIT + index, self.fontMetrics().horizontalAdvance("0") + 11)
+        for column in range(FIRST_BIT, self._fields_column):
+            header.setSectionResizeMode(column, QHeaderView.ResizeMode.Fixed)
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance("0") + 11)
         header.setStretchLastSection(True)
         self.itemChanged.connect(self._typed)
-        self.itemActivated.connect(self._flip)
+        self.itemActivated.connect(self._flip_bit)
 
-    def _build_row(self, number: int, register: Register) -> None:
-        for index in range(self.columnCount()):
-            item = QTableWidgetItem({0: f"{register.address:02X}", 1: register.name}.get(index, ""))
-            item.setFlags(
-                _READ_ONLY | Qt.ItemFlag.ItemIsEditable if index == HEX and register.settings else _READ_ONLY
-            )
-            if HEX <= index < self.columnCount() - 1:
+    def _build_row(self, row: int, register: Register) -> None:
+        fixed_texts = {_ADDRESS: f"{register.address:02X}", _NAME: register.name}
+        for column in range(self.columnCount()):
+            item = QTableWidgetItem(fixed_texts.get(column, ""))
+            if column == HEX and register.settings:
+                item.setFlags(_READ_ONLY | Qt.ItemFlag.ItemIsEditable)
+            else:
+                item.setFlags(_READ_ONLY)
+            if HEX <= column < self._fields_column:
                 item.setTextAlignment(Qt.AlignmentFlag.AlignCenter)
-            if index == 1 and register.read_effect:
+            if column == _NAME and register.read_effect:
                 item.setToolTip(
                     tip(f"Reading {register.read_effect}. This is what the fault watcher last read")
                 )
-            self.setItem(number, index, item)
+            self.setItem(row, column, item)
         for field in register.fields:
+            access = "Double-click to flip" if field in register.settings else field.access.value
             for bit in range(field.low, field.low + field.width):
-                how = "Double-click to flip" if field in register.settings else field.access.value
-                self._cell(number, FIRST_BIT + self._bits.index(bit)).setToolTip(
-                    tip(f"{field.title}: {field.help}", how)
-                )
+                cell = self._cell(row, FIRST_BIT + self._bits.index(bit))
+                cell.setToolTip(tip(f"{field.title}: {field.help}", access))
 
     def _cell(self, row: int, column: int) -> QTableWidgetItem:
         item = self.item(row, column)
@@ -69,13 +78,17 @@ class RegisterView(QTableWidget):
         return item
 
     def _contents(self, register: Register) -> int | None:
+        """Return the register's settings as the panel shows them, and its other bits as they were read.
+
+        Return None for a register that has no settings and has not been read.
+        """
         view = self._view
         read = view.state.registers.get(register.address) if view.state else None
         if not register.settings:
             return read
-        return (read or 0) & ~register.writable_mask | view.device.chip.table.encode(view.device.codes)[
-            register.address
-        ]
+        read_only_bits = (read or 0) & ~register.writable_mask
+        setting_bits = view.device.chip.table.encode(view.device.codes)[register.address]
+        return read_only_bits | setting_bits
 
     def showEvent(self, event: QShowEvent) -> None:
         if self.item(0, 0) is None:  # not before it is wanted, which keeps the start quick
@@ -88,40 +101,46 @@ class RegisterView(QTableWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        if (
-            not self.isVisible() or self.state() == QTableWidget.State.EditingState
-        ):  # or typing is overwritten
+        """Bring every row up to date, unless the table is hidden or typing would be overwritten."""
+        if not self.isVisible() or self.state() == QTableWidget.State.EditingState:
             return
-        view, normal = self._view, self.palette().text().color()
         with QSignalBlocker(self):
-            for number, register in enumerate(self._registers):
-                contents = self._contents(register)
-                signs = "".join(dict.fromkeys(view.mark(field.name).value[0] for field in register.settings))
-                texts = ["–", *[""] * len(self._bits), "not read"]
-                if contents is not None:
-                    fields = ", ".join(field_texts(view.device, register, contents))
-                    texts = [
-                        f"{contents:02X}",
-                        *(str(contents >> bit & 1) for bit in self._bits),
-                        f"{signs} {fields}".strip(),
-                    ]
-                masks = [
-                    register.writable_mask,
-                    *(register.writable_mask >> bit & 1 for bit in self._bits),
-                    1,
-                ]
-                for index, (text, writable) in enumerate(zip(texts, masks, strict=True), start=HEX):
-                    self._cell(number, index).setText(text)
-                    self._cell(number, index).setForeground(normal if writable else quiet_colour())
-                self._cell(number, self.columnCount() - 1).setToolTip(tip(*texts[-1].split(", ")))
+            for row, register in enumerate(self._registers):
+                self._refresh_row(row, register)
+
+    def _refresh_row(self, row: int, register: Register) -> None:
+        contents = self._contents(register)
+        hex_text = "–" if contents is None else f"{contents:02X}"
+        self._fill_cell(row, HEX, hex_text, quiet=not register.writable_mask)
+        for column, bit in enumerate(self._bits, start=FIRST_BIT):
+            bit_text = "" if contents is None else str((contents >> bit) & 1)
+            writable = register.writable_mask & (1 << bit)
+            self._fill_cell(row, column, bit_text, quiet=not writable)
+        fields = "not read" if contents is None else self._fields_text(register, contents)
+        self._fill_cell(row, self._fields_column, fields, quiet=False)
+        self._cell(row, self._fields_column).setToolTip(tip(*fields.split(", ")))
+
+    def _fill_cell(self, row: int, column: int, text: str, *, quiet: bool) -> None:
+        cell = self._cell(row, column)
+        cell.setText(text)
+        cell.setForeground(quiet_colour() if quiet else self.palette().text().color())
+
+    def _fields_text(self, register: Register, contents: int) -> str:
+        """Return the signs of the settings' marks, each once, and then every field's value."""
+        marks = [self._view.mark(field.name).value for field in register.settings]
+        signs = "".join(dict.fromkeys(sign for sign, _meaning in marks))
+        fields = ", ".join(field_texts(self._view.device, register, contents))
+        return f"{signs} {fields}".strip()
 
     def _typed(self, item: QTableWidgetItem) -> None:
-        register, typed = self._registers[item.row()], item.text().strip()
+        """Write the hex number that was typed into a cell, or refuse it."""
+        register = self._registers[item.row()]
+        typed = item.text().strip()
         try:
             contents = int(typed.lower().removesuffix("h"), 16)
         except ValueError:
-            contents = -1
-        if 0 <= contents < 1 << register.width:
+            contents = None
+        if contents is not None and 0 <= contents < (1 << register.width):
             self._write(register, contents)
         else:
             self._view.session.refused.emit(
@@ -129,19 +148,23 @@ class RegisterView(QTableWidget):
             )
         self.refresh()
 
-    def _flip(self, item: QTableWidgetItem) -> None:
-        register, index = self._registers[item.row()], item.column() - FIRST_BIT
-        if 0 <= index < len(self._bits):
-            self._write(register, (self._contents(register) or 0) ^ 1 << self._bits[index])
+    def _flip_bit(self, item: QTableWidgetItem) -> None:
+        if FIRST_BIT <= item.column() < self._fields_column:
+            register = self._registers[item.row()]
+            bit = self._bits[item.column() - FIRST_BIT]
+            contents = self._contents(register) or 0
+            self._write(register, contents ^ (1 << bit))
 
     def _write(self, register: Register, contents: int) -> None:
-        view, table = self._view, self._view.device.chip.table
-        fixed = ~register.writable_mask
-        if not register.settings or contents & fixed & ~(self._contents(register) or 0):
+        """Edit the settings that `contents` changes. Refuse it if it sets a bit that is no setting."""
+        view = self._view
+        newly_set = contents & ~(self._contents(register) or 0)
+        if not register.settings or newly_set & ~register.writable_mask:
             view.session.refused.emit(
                 f"{register.name}: only the bits {register.writable_mask:02X} are settings"
             )
             return
-        codes = table.overwritten(view.device.codes, register.address, contents)
-        if changes := {name: code for name, code in codes.items() if code != view.device.codes[name]}:
+        codes = view.device.chip.table.overwritten(view.device.codes, register.address, contents)
+        changes = {name: code for name, code in codes.items() if code != view.device.codes[name]}
+        if changes:
             view.edit(changes)
