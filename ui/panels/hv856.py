@@ -15,6 +15,7 @@ from .hv856_latch import LatchCheck
 
 
 def build(view: DeviceView) -> QLayout:
+    """Return the layout of an HV856's panel."""
     gang = Gang()
     lamps = (
         Channels(CHANNELS)

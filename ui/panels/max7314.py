@@ -25,7 +25,9 @@ class PortLamp(QWidget):
 
     def __init__(self, view: DeviceView, output: str) -> None:
         super().__init__()
-        self._view, self._output = view, output
+        self._view = view
+        self._output = output
+        #: The duty in each phase. An input has none.
         self._duties: list[float] = []
         self._phase = 0
         self.text = ""
@@ -36,31 +38,43 @@ class PortLamp(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        codes, output = self._view.device.codes, self._output
-        self._duties = (
-            [duty(codes, output, phase) for phase in phases(codes)] if is_output(codes, output) else []
-        )
+        codes = self._view.device.codes
         self._phase = current_phase(codes)
-        self.text = f"{100 * self._duties[self._phase]:.3g} %" if self._duties else self._level()
-        each = (
-            f"Phase {phase}: lit {100 * part:.3g} % of the time (calculated)"
-            for phase, part in enumerate(self._duties)
-        )
-        self.setToolTip(tip(*each) or tip("The level that was read at this pin"))
-        self.setAccessibleName(f"{output.upper()}: {self.text}")
+        if is_output(codes, self._output):
+            self._duties = [duty(codes, self._output, phase) for phase in phases(codes)]
+            self.text = f"{100 * self._duties[self._phase]:.3g} %"
+            tooltip_lines = [
+                f"Phase {phase}: lit {100 * part:.3g} % of the time (calculated)"
+                for phase, part in enumerate(self._duties)
+            ]
+        else:
+            self._duties = []
+            self.text = self._level_text()
+            tooltip_lines = ["The level that was read at this pin"]
+        self.setToolTip(tip(*tooltip_lines))
+        self.setAccessibleName(f"{self._output.upper()}: {self.text}")
         self.update()
 
-    def _level(self) -> str:
+    def _level_text(self) -> str:
+        high = self._reads_high()
+        if high is None:
+            return "–"
+        return "high" if high else "LOW"
+
+    def _reads_high(self) -> bool | None:
+        """Return whether the pin was read as high, or None if there is no fresh reading."""
         state = self._view.state
+        if not state or state.stale:
+            return None
         if self._output == "o16":
-            high = state.pins.get("int") if state and not state.stale else None
-        else:
-            half, bit = divmod(int(self._output[1:]), 8)
-            known = state and not state.stale and INPUTS[half] in state.registers
-            high = bool(state.registers[INPUTS[half]] >> bit & 1) if state and known else None
-        return "–" if high is None else "high" if high else "LOW"
+            return state.pins.get("int")
+        bank, bit = divmod(int(self._output.removeprefix("p")), 8)
+        if INPUTS[bank] not in state.registers:
+            return None
+        return bool((state.registers[INPUTS[bank]] >> bit) & 1)
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """Draw the LED, and beside it the duty or level below the port's name."""
         line = self.fontMetrics().height()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -80,6 +94,8 @@ class PortLamp(QWidget):
 
 
 class PortMode(Control):
+    """A list that sets all of a port's bits at once, to one of MODES."""
+
     def __init__(self, view: DeviceView, port: str) -> None:
         super().__init__(view, f"{port}_mode")
         self._port = port
@@ -97,7 +113,10 @@ class PortMode(Control):
 
 
 class Brightness(NarrowFader):
-    """It works whatever the global intensity and the master say, by giving each port its own."""
+    """A fader for one port's intensity.
+
+    It works whatever the global intensity and the master say, by giving each port its own.
+    """
 
     @property
     def _mode(self) -> str:
@@ -105,21 +124,25 @@ class Brightness(NarrowFader):
 
     @property
     def code(self) -> int:
+        """The intensity that the port would have as its own, at the same light."""
         codes = self.view.device.codes
         return {**codes, **own_intensities(codes)}[self.setting]
 
     @property
     def without_effect(self) -> bool:
+        """False, as `whole_edit` makes every edit take effect."""
         return False
 
     def whole_edit(self, codes: dict[str, int]) -> dict[str, int]:
+        """Return `codes` without the ports that are off, and with what gives each port its own intensity."""
         held = self.view.device.codes
-        lit = {
-            name: code
-            for name, code in codes.items()
-            if mode_of(held, name.removesuffix("_intensity")) != "off"
-        }
-        return lit | {name: code for name, code in own_intensities(held).items() if name not in lit}
+        edit = {}
+        for name, code in codes.items():
+            if mode_of(held, name.removesuffix("_intensity")) != "off":
+                edit[name] = code
+        for name, code in own_intensities(held).items():
+            edit.setdefault(name, code)
+        return edit
 
     def refresh(self) -> None:
         super().refresh()
@@ -128,6 +151,7 @@ class Brightness(NarrowFader):
 
 
 def _bank(view: DeviceView, ports: range, gang: Gang) -> QLayout:
+    """Return a lamp, a mode and a brightness for each of the ports, side by side."""
     return (
         Channels(ports)
         .line("", lambda n: PortLamp(view, f"p{n}"))
@@ -137,6 +161,7 @@ def _bank(view: DeviceView, ports: range, gang: Gang) -> QLayout:
 
 
 def _phase_bits(view: DeviceView, gang: Gang) -> QLayout:
+    """Return a grid of every port's two phase bits and its Link box."""
     return (
         Channels(PORTS)
         .line("", lambda n: Text(f"P{n}", quiet_colour, scale=SMALL), centred=True)
@@ -147,6 +172,7 @@ def _phase_bits(view: DeviceView, gang: Gang) -> QLayout:
 
 
 def build(view: DeviceView) -> QLayout:
+    """Return the layout of a MAX7314's panel."""
     gang = Gang()
     return column(
         row(

@@ -12,7 +12,10 @@ _FLIP = "blink_flip"
 
 
 class BlinkRate(QWidget):
-    """The flips go to the chip alone: they are no edits of the file, and no steps to undo."""
+    """A list of blink rates, and the timer that flips the phase at the chosen one.
+
+    The flips go to the chip alone: they are no edits of the file, and no steps to undo.
+    """
 
     def __init__(self, view: DeviceView) -> None:
         super().__init__()
@@ -35,21 +38,23 @@ class BlinkRate(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        self.box.setEnabled(
-            self._view.session.reaches(self._view.name) and bool(self._view.device.codes["blink_enable"])
-        )
+        view = self._view
+        self.box.setEnabled(view.session.reaches(view.name) and bool(view.device.codes["blink_enable"]))
         if not self.box.isEnabled():
             self._stop()
 
     def _stop(self) -> None:
-        self.box.setCurrentIndex(0)
+        self.box.setCurrentIndex(0)  # "by hand"
 
     def _set_rate(self) -> None:
-        view, session = self._view, self._view.session
+        """Start the timer at the chosen rate, or stop it and go back to the file's phase."""
+        view = self._view
+        session = view.session
         if hertz := self.box.currentData():
             self._permit = session.permit
             session.cycling.add((view.name, _FLIP))
-            self._timer.start(round(500 / hertz))
+            half_period_ms = round(500 / hertz)
+            self._timer.start(half_period_ms)
             return
         self._timer.stop()
         session.cycling.discard((view.name, _FLIP))
@@ -57,7 +62,8 @@ class BlinkRate(QWidget):
             self._flip()
 
     def _flip(self) -> None:
-        view, session = self._view, self._view.session
+        view = self._view
+        session = view.session
         if session.reaches(view.name) and not session.busy:
             session.send(view.name, {_FLIP: 1 - view.device.codes[_FLIP]}, self._permit)
             session.changed.emit()
