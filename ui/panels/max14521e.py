@@ -41,68 +41,78 @@ class AudioMode(Control):
 
 
 class OutputsOn(Toggle):
-    """All off leaves the peaks at 0 V, so after it this brings the file's back."""
+    """The enable bit's box, which can also bring back the file's voltages.
+
+    All off leaves the peaks at 0 V, so after it the bit alone would light nothing.
+    """
 
     def ticked(self, ticked: bool) -> None:
-        view, on = self.view, {self.setting: 1}
-        if ticked and not view.device.changed(on).outputs_on and view.filed.changed(on).outputs_on:
+        view = self.view
+        enable = {self.setting: 1}
+        if ticked and not view.device.changed(enable).outputs_on and view.filed.changed(enable).outputs_on:
             self.show_code()
             switch_on(view.editor, view.name, self.window())
         else:
             super().ticked(ticked)
 
 
-def _peak(view: DeviceView, setting: str, gang: Gang) -> Fader:
+def _peak_fader(view: DeviceView, setting: str, gang: Gang) -> Fader:
+    """Return a fader for a lamp's peak voltage, with the peak-to-peak voltage beside its code."""
     return UprightFader(view, setting, gang=gang, aside=lambda device: f"{2 * device.value(setting):.0f} Vpp")
 
 
 def build(view: DeviceView) -> QLayout:
+    """Return the layout of a MAX14521E's panel."""
     gang = Gang()
     lamps = (
         Channels(CHANNELS)
         .headings(view, "EL")
-        .line("Peak", lambda n: _peak(view, f"el{n}_peak", gang), grows=True)
+        .line("Peak", lambda n: _peak_fader(view, f"el{n}_peak", gang), grows=True)
         .line("", lambda n: gang.box(f"el{n}_peak"), centred=True)
         .line("Ramp", lambda n: StackedFader(view, f"el{n}_ramp"))
     )
-    top = QGridLayout()
-    top.setColumnStretch(2, 1)
-    top.addWidget(OutputsOn(view, "enable", "Outputs on"), 0, 0)
-    top.addWidget(Selector(view, "slope", "Slope"), 1, 0)
-    for line, (setting, caption) in enumerate((("fel", "Lamp frequency"), ("fsw", "Boost frequency"))):
-        top.addWidget(Text(caption), line, 1)
-        top.addWidget(RowFader(view, setting), line, 2)
-    layout = column(
-        top,
-        lamps,
-        Picture(view),
-        Fold(
-            "Interference and audio",
-            group(
-                "Interference",
-                row(
-                    Selector(view, "spread", "Spread spectrum"),
-                    Toggle(view, "damping", "Damp LX"),
-                    Selector(view, "shape", "Shape"),
-                    None,
-                ),
-            ),
-            group(
-                "Audio on AUX",
-                row(
-                    AudioMode(view),
-                    "Lamps that follow AUX",
-                    *(Toggle(view, f"au{n}", f"EL{n}") for n in CHANNELS),
-                    None,
-                ),
-                row(
-                    Selector(view, "auxdiv", "Divide its frequency by"),
-                    Toggle(view, "no_sample", "No sampling"),
-                    None,
-                ),
-                Reasons(view, "auxdiv", "no_sample", "fel", *(f"el{n}_peak" for n in CHANNELS)),
-            ),
-        ),
-    )
+    layout = column(_common_settings(view), lamps, Picture(view), _rare_settings(view))
     layout.setStretchFactor(lamps, 1)
     return layout
+
+
+def _common_settings(view: DeviceView) -> QLayout:
+    """Return the controls that all the lamps share: on and off, the slope and the two frequencies."""
+    grid = QGridLayout()
+    grid.setColumnStretch(2, 1)
+    grid.addWidget(OutputsOn(view, "enable", "Outputs on"), 0, 0)
+    grid.addWidget(Selector(view, "slope", "Slope"), 1, 0)
+    for line, (setting, caption) in enumerate((("fel", "Lamp frequency"), ("fsw", "Boost frequency"))):
+        grid.addWidget(Text(caption), line, 1)
+        grid.addWidget(RowFader(view, setting), line, 2)
+    return grid
+
+
+def _rare_settings(view: DeviceView) -> Fold:
+    return Fold(
+        "Interference and audio",
+        group(
+            "Interference",
+            row(
+                Selector(view, "spread", "Spread spectrum"),
+                Toggle(view, "damping", "Damp LX"),
+                Selector(view, "shape", "Shape"),
+                None,
+            ),
+        ),
+        group(
+            "Audio on AUX",
+            row(
+                AudioMode(view),
+                "Lamps that follow AUX",
+                *(Toggle(view, f"au{n}", f"EL{n}") for n in CHANNELS),
+                None,
+            ),
+            row(
+                Selector(view, "auxdiv", "Divide its frequency by"),
+                Toggle(view, "no_sample", "No sampling"),
+                None,
+            ),
+            Reasons(view, "auxdiv", "no_sample", "fel", *(f"el{n}_peak" for n in CHANNELS)),
+        ),
+    )

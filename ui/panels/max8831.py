@@ -15,7 +15,10 @@ from ..widgets.picture import Picture
 
 
 def build(view: DeviceView) -> QLayout:
-    def blinkers(part: str) -> Callable[[int], QWidget | None]:
+    """Return the layout of a MAX8831's panel."""
+
+    def blinker_selectors(part: str) -> Callable[[int], QWidget | None]:
+        """Return what makes a row's selectors, for a setting that only the strings that blink have."""
         return lambda n: Selector(view, f"led{n}_{part}") if n in BLINKERS else None
 
     gang = Gang()
@@ -28,9 +31,9 @@ def build(view: DeviceView) -> QLayout:
         .line("Ramp up", lambda n: Selector(view, f"led{n}_ramp_up"))
         .line("down", lambda n: Selector(view, f"led{n}_ramp_down"))
         .line("Blink", lambda n: Toggle(view, f"led{n}_blink", "") if n in BLINKERS else None, centred=True)
-        .line("lit for", blinkers("blink_on"))
-        .line("dark for", blinkers("blink_off"))
-        .line("Supply", blinkers("supply"))
+        .line("lit for", blinker_selectors("blink_on"))
+        .line("dark for", blinker_selectors("blink_off"))
+        .line("Supply", blinker_selectors("supply"))
     )
     layout = column(strings, Picture(view))
     layout.setStretchFactor(strings, 1)
