@@ -1,1 +1,1 @@
-"""The live plot."""
+"""The live plot: its traces, graphs, readouts and files."""

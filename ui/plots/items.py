@@ -1,7 +1,7 @@
 """The plot's axes, curves and markers."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -14,21 +14,44 @@ from elbench.readings.history import Floats
 from elbench.reporting.charts import round_step
 
 from ..state.wording import clock_text
+from ..widgets.inputs import WHEEL_NOTCH
 from ..widgets.theme import colour
 
+#: The least distance between two ticks, in pixels.
+_TIME_TICK_PIXELS = 75
+_VALUE_TICK_PIXELS = 26
+_HOUR_S = 3600
+_SUBSECOND_STEPS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
+#: The seconds between two ticks that the time axis chooses from. Beyond them it takes whole hours.
+_TIME_STEPS = (*_SUBSECOND_STEPS, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, _HOUR_S)
+
+
+class _MarkerLook(NamedTuple):
+    """How one kind of marker is drawn."""
+
+    colour_name: str
+    line_style: Qt.PenStyle
+    #: The sign before its text.
+    prefix: str
+
+
 _LOOKS = {
-    Kind.FAULT: ("fault", Qt.PenStyle.SolidLine, "⚠ "),
-    Kind.NOTE: ("accent", Qt.PenStyle.DashLine, "✎ "),
-    Kind.CHANGE: ("quiet", Qt.PenStyle.DotLine, ""),
+    Kind.FAULT: _MarkerLook("fault", Qt.PenStyle.SolidLine, "⚠ "),
+    Kind.NOTE: _MarkerLook("accent", Qt.PenStyle.DashLine, "✎ "),
+    Kind.CHANGE: _MarkerLook("quiet", Qt.PenStyle.DotLine, ""),
 }
 
 
 class TimeAxis(pg.AxisItem):  # type: ignore[misc]
-    _STEPS = (*(m * 10.0**e for e in range(-3, 1) for m in (1, 2, 5)), 10, 30, 60, 120, 300, 600, 1800, 3600)
+    """An axis whose ticks are at round times, and read like a clock."""
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        least = (high - low) * 75 / max(size, 1)
-        return [(next((step for step in self._STEPS if step >= least), 3600 * np.ceil(least / 3600)), 0)]
+        """Return one level of ticks, as its spacing and offset, for an axis of `size` pixels."""
+        least = (high - low) * _TIME_TICK_PIXELS / max(size, 1)
+        for step in _TIME_STEPS:
+            if step >= least:
+                return [(step, 0)]
+        return [(_HOUR_S * np.ceil(least / _HOUR_S), 0)]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         decimals = max(0, -int(np.floor(np.log10(spacing))))
@@ -36,14 +59,18 @@ class TimeAxis(pg.AxisItem):  # type: ignore[misc]
 
 
 class ValueAxis(pg.AxisItem):  # type: ignore[misc]
-    """The wheel zooms it, a drag moves it, and a double click lets it fit the curves again."""
+    """A vertical axis that the wheel zooms, a drag moves, and a double click fits to the curves again."""
 
+    #: Whether the user has set its range, which then no longer follows the curves.
     held = False
 
     def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        return [(round_step((high - low) * 26 / max(size, 1)), 0)]
+        """Return one level of ticks, as its spacing and offset, for an axis of `size` pixels."""
+        least = (high - low) * _VALUE_TICK_PIXELS / max(size, 1)
+        return [(round_step(least), 0)]
 
     def zoom(self, notches: float, at: QPointF) -> None:
+        """Zoom in by that many notches of the wheel, around the scene position `at`."""
         self.held = True
         self.linkedView().scaleBy(y=0.8**notches, center=self.linkedView().mapSceneToView(at))
 
@@ -51,18 +78,19 @@ class ValueAxis(pg.AxisItem):  # type: ignore[misc]
         if event.pos().x() > self.width():  # with a grid, the axis reaches over the whole graph
             event.ignore()
         else:
-            self.zoom(event.delta() / 120, event.scenePos())
+            self.zoom(event.delta() / WHEEL_NOTCH, event.scenePos())
 
     def mouseDragEvent(self, event: Any) -> None:
         if event.buttonDownPos().x() <= self.width():
             event.accept()
-            view, self.held = self.linkedView(), True
-            view.translateBy(
-                y=(view.mapSceneToView(event.lastScenePos()) - view.mapSceneToView(event.scenePos())).y()
-            )
+            self.held = True
+            view = self.linkedView()
+            moved = view.mapSceneToView(event.lastScenePos()) - view.mapSceneToView(event.scenePos())
+            view.translateBy(y=moved.y())
 
     def mouseClickEvent(self, event: Any) -> None:
-        self.held = self.held and not event.double()
+        if event.double():
+            self.held = False
 
 
 class Graph(pg.GraphicsWidget):  # type: ignore[misc]
@@ -71,7 +99,8 @@ class Graph(pg.GraphicsWidget):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self.view = pg.ViewBox(parent=self, enableMenu=False)
-        self.values, self.times = ValueAxis("left", parent=self), TimeAxis("bottom", parent=self)
+        self.values = ValueAxis("left", parent=self)
+        self.times = TimeAxis("bottom", parent=self)
         self.view.disableAutoRange()
         self.view.setMouseEnabled(x=True, y=False)
         self.view.setLimits(minXRange=0.02, maxXRange=1e7, minYRange=1e-9, maxYRange=1e12)
@@ -85,13 +114,15 @@ class Graph(pg.GraphicsWidget):  # type: ignore[misc]
         self._grid.addItem(self.view, 0, 1)
         self._grid.setRowStretchFactor(0, 100)
         self._grid.setColumnStretchFactor(1, 100)
-        for axis, place in ((self.values, (0, 0)), (self.times, (1, 1))):
+        for axis, row, column in ((self.values, 0, 0), (self.times, 1, 1)):
             axis.linkToView(self.view)
             axis.setZValue(0.5)
-            self._grid.addItem(axis, *place)
+            self._grid.addItem(axis, row, column)
 
 
 class _WholeView(pg.GraphicsObject):  # type: ignore[misc]
+    """An item whose bounds are all that is in view, whatever it draws."""
+
     _bounds = QRectF(-1e9, -1e9, 2e9, 2e9)
 
     def boundingRect(self) -> QRectF:
@@ -103,11 +134,16 @@ class _WholeView(pg.GraphicsObject):  # type: ignore[misc]
 
 
 class Curve(_WholeView):
-    """pyqtgraph's own works out its bounds at every move of the view, which costs as much as drawing it."""
+    """A line through points, with a gap at each NaN.
+
+    pyqtgraph's own works out its bounds at every move of the view, which costs as much as drawing it.
+    """
 
     def __init__(self) -> None:
         super().__init__()
-        self._data, self._path, self._pen = (np.empty(0), np.empty(0)), QPainterPath(), QPen()
+        self._data = (np.empty(0), np.empty(0))
+        self._path = QPainterPath()
+        self._pen = QPen()
         self.hide()
 
     def setPen(self, pen: QPen) -> None:
@@ -133,22 +169,29 @@ class Markers(_WholeView):
     def __init__(self) -> None:
         super().__init__()
         self.shown: Sequence[Event] = ()
+        #: The seconds that are added to the markers' times.
         self.shift = 0.0
 
     def paint(self, painter: QPainter, *options: object) -> None:
-        transform, metrics = painter.transform(), painter.fontMetrics()
-        box, free_from = transform.mapRect(self.getViewBox().viewRect()), [-1e9, -1e9]
+        """Draw in pixels, so that the text keeps its size. A label takes the first free one of two rows."""
+        to_pixels = painter.transform()
+        metrics = painter.fontMetrics()
+        box = to_pixels.mapRect(self.getViewBox().viewRect())
+        row_ends = [-1e9, -1e9]  # where the last label in each row ends
         painter.resetTransform()
         for marker in self.shown:
-            x, (shade, style, sign) = (
-                transform.map(QPointF(marker.time_s + self.shift, 0)).x(),
-                _LOOKS[marker.kind],
+            line_x = to_pixels.map(QPointF(marker.time_s + self.shift, 0)).x()
+            look = _LOOKS[marker.kind]
+            painter.setPen(QPen(colour(look.colour_name), 1, look.line_style))
+            painter.drawLine(QLineF(line_x, box.top(), line_x, box.bottom()))
+            text = metrics.elidedText(
+                look.prefix + marker.text, Qt.TextElideMode.ElideRight, int(box.width() / 2)
             )
-            painter.setPen(QPen(colour(shade), 1, style))
-            painter.drawLine(QLineF(x, box.top(), x, box.bottom()))
-            text = metrics.elidedText(sign + marker.text, Qt.TextElideMode.ElideRight, int(box.width() / 2))
             width = metrics.horizontalAdvance(text) + 3
-            left = x + 3 if x + width < box.right() else x - width
-            if (line := next((n for n, free in enumerate(free_from) if left > free), None)) is not None:
-                painter.drawText(QPointF(left, box.top() + metrics.ascent() + line * metrics.height()), text)
-                free_from[line] = left + width
+            left = line_x + 3 if line_x + width < box.right() else line_x - width
+            for row, row_end in enumerate(row_ends):
+                if left > row_end:
+                    baseline = box.top() + metrics.ascent() + row * metrics.height()
+                    painter.drawText(QPointF(left, baseline), text)
+                    row_ends[row] = left + width
+                    break
