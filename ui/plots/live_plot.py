@@ -18,6 +18,7 @@ from elbench.readings.history import (
     VBOOST,
     WIDTH,
     Floats,
+    Statistics,
     mismatch_percent,
     values_of,
 )
@@ -31,29 +32,47 @@ from ..widgets.labels import Slot, Text, tip
 from ..widgets.layouts import button, card, column, row
 from ..widgets.theme import LARGE, MARGIN, SMALL, quiet_colour
 from .canvas import Canvas, Scene
-from .readouts import Readouts, figure
+from .readouts import NOT_MEASURED, Readouts, figure
+from .series import ADC_SERIES, VOLTAGE_SERIES
 from .trace_choice import TraceChoice
 from .traces import Trace, Traces
 
+#: The seconds between samples, for each sample rate.
 _RATES = {"Fastest": 0.0, "50/s": 0.02, "10/s": 0.1, "1/s": 1.0}
+#: The seconds in view, for each time span.
 _SPANS = {"1 s": 1, "10 s": 10, "1 min": 60, "10 min": 600, "1 h": 3600, "All": math.inf}
-_BOTH, _ON_TIME, _AVERAGE, _LANES = range(4)
+# The modes in which the currents can be shown.
+_BOTH = 0
+_ON_TIME = 1
+_AVERAGE = 2
+_LANES = 3
 _CURRENTS = {"Both": _BOTH, "On-time": _ON_TIME, "Average": _AVERAGE, "Lanes": _LANES}
-_AXES = ("Current (mA)", "On-time current (mA)", "Average current (mA)", "On-time current (mA), a lane each")
-# Numbers that change thirty times a second cannot be read.
+_CURRENT_TITLES = {
+    _BOTH: "Current (mA)",
+    _ON_TIME: "On-time current (mA)",
+    _AVERAGE: "Average current (mA)",
+    _LANES: "On-time current (mA), a lane each",
+}
+#: The frames between two updates of the numbers, which cannot be read if they change thirty times a second.
 _FRAMES_A_READOUT = 8
+#: The pixels that a running trace moves between two redraws.
 _PIXELS_A_REDRAW = 5
 
 
 class LivePlot(QWidget):
-    #: Whether it has anything to show may have changed.
+    """The graphs with their readouts and controls. It makes the `Scene` that the canvas draws."""
+
+    #: Emitted when the answer of `has_something_for` may have changed.
     contents_changed = Signal()
 
     def __init__(self, traces: Traces) -> None:
         super().__init__()
-        self.traces, self.session = traces, traces.session
+        self.traces = traces
+        self.session = traces.session
         self.scene = Scene()
-        self.canvas, self.readouts, self.choice = Canvas(), Readouts(), TraceChoice(traces)
+        self.canvas = Canvas()
+        self.readouts = Readouts()
+        self.choice = TraceChoice(traces)
         self.rate = combo("Sample rate", _RATES, hint="Sample rate")
         self.span = combo("Time span", _SPANS, "10 s", "Time span")
         self.current = combo(
@@ -68,14 +87,18 @@ class LivePlot(QWidget):
         self.record = button("Record…", lambda: None, symbol="record-circle-outline")
         self.menu = QMenu("&Plot", self)
         self.pin_volts = self._option("Show &BSTMON pin volts")
-        self.from_zero = self._option("Scale from &zero", True)
-        self.cursors, self.meter = self._option("&Cursors"), self._option("Show the &meter")
+        self.from_zero = self._option("Scale from &zero", checked=True)
+        self.cursors = self._option("&Cursors")
+        self.meter = self._option("Show the &meter")
         self.menu.addAction("&Fit the scales again", self.canvas.fit_values)
-        self.caption, self.legend = Slot(quiet_colour, scale=SMALL), Text("", quiet_colour, scale=SMALL)
+        self.caption = Slot(quiet_colour, scale=SMALL)
+        self.legend = Text("", quiet_colour, scale=SMALL)
         self.reading = Text("", bold=True, scale=LARGE)
         self._lay_out()
         self._frame = 0
+        #: All that the last drawing depended on.
         self._drawn: object = None
+        #: The time under the pointer, while it is over a trace.
         self._pointer: float | None = None
         self.rate.activated.connect(lambda: self.session.set_sample_interval(self.rate.currentData()))
         self.span.activated.connect(lambda: self.pause.setChecked(False))
@@ -83,7 +106,7 @@ class LivePlot(QWidget):
         self.cursors.toggled.connect(self._place_cursors)
         self.meter.triggered.connect(self._stream_the_meter)
         self.canvas.moved_by_hand.connect(lambda: self.pause.setChecked(True))
-        self.canvas.pointed.connect(self._point)
+        self.canvas.pointed.connect(self._describe_point)
         self.choice.changed.connect(self.contents_changed)
         self.session.changed.connect(self._follow_the_meter)
         traces.advanced.connect(self._next_frame)
@@ -108,12 +131,14 @@ class LivePlot(QWidget):
         self.setLayout(column(row(self.choice, None, self.reading), self.face, tools, margin=4))
 
     def _option(self, text: str, checked: bool = False) -> QAction:
+        """Add an entry that can be ticked to the menu, and return it."""
         action = self.menu.addAction(text)
         action.setCheckable(True)
         action.setChecked(checked)
         return action
 
     def has_something_for(self, device: str | None) -> bool:
+        """Return whether there is anything to plot while that device is selected."""
         return (
             device in self.traces.devices
             or bool(self.choice.recordings)
@@ -122,53 +147,45 @@ class LivePlot(QWidget):
 
     @property
     def measured_span(self) -> tuple[float, float]:
-        """Between the cursors, or else all that is in view."""
+        """The span of the statistics: between the cursors, or else all that is in view."""
         if not self.cursors.isChecked():
             return self.canvas.span
         start, end = sorted(line.value() for line in self.canvas.cursors)
         return start, end
 
     def _next_frame(self) -> None:
-        """A running trace is redrawn once it has moved a few pixels, which spares the processor."""
+        """Redraw the graphs and the numbers, if they are due in this frame.
+
+        A running trace is redrawn once it has moved a few pixels, which spares the processor.
+        """
         self._frame += 1
         if not self.isVisible() or self.window().isMinimized():
             return
         start, end = self.canvas.span
         redraw_ms = 1000 * _PIXELS_A_REDRAW * (end - start) / max(self.canvas.width(), 1)
-        every = 1 if self.pause.isChecked() else min(math.ceil(redraw_ms / FRAME_MS), _FRAMES_A_READOUT)
-        if self._frame % every == 0:
+        if self.pause.isChecked():
+            frames_a_redraw = 1
+        else:
+            frames_a_redraw = min(math.ceil(redraw_ms / FRAME_MS), _FRAMES_A_READOUT)
+        if self._frame % frames_a_redraw == 0:
             self.refresh()
         if self._frame % _FRAMES_A_READOUT == 0:
             self.show_figures()
 
     def refresh(self) -> None:
-        scene, mode = self.scene, self.current.currentData()
-        trace, other = scene.trace, scene.other = self.choice.chosen
-        drives, history = self.traces.drives(trace.device) if trace.live else [], trace.history
-        scene.hidden, scene.from_zero, scene.lanes = (
-            self.readouts.hidden,
-            self.from_zero.isChecked(),
-            mode == _LANES,
-        )
-        scene.columns = (
-            *(AVERAGED if mode == _AVERAGE else ON_TIME),
-            VBOOST if self._shows_boost() else BSTMON,
-        )
-        scene.pale_columns = AVERAGED if mode == _BOTH else ()
-        scene.setpoints = [d.on_ma * (d.duty if mode == _AVERAGE else 1) for d in drives]
-        metered = history.meter_unit is not None and (self.meter.isChecked() or not trace.live)
+        """Bring the scene and the span up to date, and draw them if anything has changed."""
+        scene = self.scene
+        mode = self.current.currentData()
+        self._update_scene(mode)
+        trace = scene.trace
+        metered = trace.history.meter_unit is not None and (self.meter.isChecked() or not trace.live)
         adc = trace.device != METER_DEVICE or not metered
         self.canvas.show_graphs(adc=adc, meter=metered)
         if not self.pause.isChecked():
-            self._follow()
-        shown = [
-            (id(each.history), each.shift, len(each.markers), self._growth(each))
-            for each in (trace, other)
-            if each
-        ]
+            self._scroll_to_newest()
         drawn = (
-            shown,
-            repr(scene.setpoints),
+            [self._fingerprint(each) for each in (trace, scene.other) if each],
+            repr(scene.setpoints),  # as text, because NaN does not equal itself
             scene.columns,
             mode,
             scene.hidden,
@@ -180,69 +197,107 @@ class LivePlot(QWidget):
         )
         if drawn != self._drawn:
             self._drawn = drawn
-            voltage = "Boost (V)" if scene.columns[4] == VBOOST else "BSTMON (V)"
-            self.canvas.name_axes(
-                _AXES[mode], voltage, "Meter" + f" ({history.meter_unit})" * bool(history.meter_unit)
-            )
-            self.readouts.names[4].setText(voltage.replace("(V)", "V"))
-            self.readouts.setVisible(adc)
-            self.legend.setText(
-                ". ".join(
-                    ["Pale: average"] * (adc and mode == _BOTH)
-                    + [f"Faint: {self.choice.second.currentText()[:24]}"] * bool(other)
-                )
-            )
+            self._label_graphs(mode, adc=adc)
             self.canvas.draw(scene)
 
-    def _growth(self, trace: Trace) -> int | None:
-        return len(trace.history) if trace.history.last_time + trace.shift < self.canvas.span[1] + 1 else None
+    def _update_scene(self, mode: int) -> None:
+        """Put the chosen traces, the options and the setpoints into the scene."""
+        scene = self.scene
+        scene.trace, scene.other = self.choice.chosen
+        drives = self.traces.drives(scene.trace.device) if scene.trace.live else []
+        scene.hidden = self.readouts.hidden
+        scene.from_zero = self.from_zero.isChecked()
+        scene.lanes = mode == _LANES
+        voltage_column = VBOOST if self._shows_boost() else BSTMON
+        if mode == _AVERAGE:
+            scene.columns = (*AVERAGED, voltage_column)
+            scene.setpoints = [drive.on_ma * drive.duty for drive in drives]
+        else:
+            scene.columns = (*ON_TIME, voltage_column)
+            scene.setpoints = [drive.on_ma for drive in drives]
+        scene.pale_columns = AVERAGED if mode == _BOTH else ()
+
+    def _fingerprint(self, trace: Trace) -> object:
+        """Return a value that changes whenever the trace has to be drawn again.
+
+        New samples count only while the trace ends in view, or less than a second beyond it.
+        """
+        _, view_end = self.canvas.span
+        ends_in_view = trace.history.last_time + trace.shift < view_end + 1
+        sample_count = len(trace.history) if ends_in_view else None
+        return id(trace.history), trace.shift, len(trace.markers), sample_count
+
+    def _label_graphs(self, mode: int, *, adc: bool) -> None:
+        """Title the axes and write the legend. The readouts show only beside the ADC's graphs."""
+        voltage = "Boost" if self.scene.columns[VOLTAGE_SERIES] == VBOOST else "BSTMON"
+        unit = self.scene.trace.history.meter_unit
+        self.canvas.name_axes(_CURRENT_TITLES[mode], f"{voltage} (V)", f"Meter ({unit})" if unit else "Meter")
+        self.readouts.names[VOLTAGE_SERIES].setText(f"{voltage} V")
+        self.readouts.setVisible(adc)
+        legend = []
+        if adc and mode == _BOTH:
+            legend.append("Pale: average")
+        if self.scene.other:
+            legend.append(f"Faint: {self.choice.second.currentText()[:24]}")
+        self.legend.setText(". ".join(legend))
 
     def show_figures(self) -> None:
-        trace, columns, (start, end) = self.scene.trace, self.scene.columns, self.measured_span
-        sample, state = (
-            self.traces.latest.get(trace.device) if trace.live else None,
-            self.session.state(trace.device),
-        )
-        values, reasons = [math.nan] * 5, [""] * 5
-        if sample and state and not state.stale and not state.not_sampling:
-            every = values_of(sample, [drive.duty for drive in self.traces.drives(trace.device)])
-            values, reasons = [every[column] for column in columns], _reasons(sample.status)
-        self.readouts.show_values(values, reasons, self._decimals)
-        unit, reading = self.traces.meter_unit, sample.reading if sample else None
-        self.reading.setText("" if unit is None else f"{'–' if reading is None else f'{reading:.5g}'} {unit}")
-        found = trace.history.statistics(start - trace.shift, end - trace.shift)
-        self.readouts.show_span(found, columns, self._decimals)
-        a, b = (
-            (self._values_at(line.value()) for line in self.canvas.cursors)
-            if self.cursors.isChecked()
-            else (None, None)
-        )
-        self.readouts.show_cursors(None if a is None or b is None else (a, b), columns, self._decimals)
+        """Bring the numbers up to date: the newest values, the statistics, the cursors' and the caption."""
+        trace = self.scene.trace
+        start, end = self.measured_span
+        self._show_newest_values()
+        statistics = trace.history.statistics(start - trace.shift, end - trace.shift)
+        self.readouts.show_span(statistics, self.scene.columns, self._decimals)
+        at_cursors = None
+        if self.cursors.isChecked():
+            cursor_a, cursor_b = self.canvas.cursors
+            at_cursors = (self._values_at(cursor_a.value()), self._values_at(cursor_b.value()))
+        self.readouts.show_cursors(at_cursors, self.scene.columns, self._decimals)
         if self._pointer is None:
-            mismatch = mismatch_percent([found.mean[column] for column in ON_TIME])
-            where = f"A to B, {end - start:.3f} s" if self.cursors.isChecked() else "visible range"
-            more = "" if math.isnan(mismatch) else f". Mismatch ±{mismatch:.2f} %"
-            if a is not None and b is not None and not math.isnan(b[METER] - a[METER]):
-                more += f". Meter A {a[METER]:.5g}, B {b[METER]:.5g}, Δ {b[METER] - a[METER]:.4g}"
-            self.caption.say(f"Statistics ({where}){more}" if trace.history else self._why_empty())
+            caption = _statistics_caption(statistics, at_cursors, end - start)
+            self.caption.say(caption if trace.history else self._why_empty())
+
+    def _show_newest_values(self) -> None:
+        """Show the newest sample of a live trace, in the readouts and as the meter's reading."""
+        trace = self.scene.trace
+        sample = self.traces.latest.get(trace.device) if trace.live else None
+        state = self.session.state(trace.device)
+        if sample and state and not state.stale and not state.not_sampling:
+            all_values = values_of(sample, [drive.duty for drive in self.traces.drives(trace.device)])
+            values = [all_values[column] for column in self.scene.columns]
+            reasons = _reasons(sample.status)
+        else:
+            values = [math.nan] * len(ADC_SERIES)
+            reasons = [""] * len(ADC_SERIES)
+        self.readouts.show_values(values, reasons, self._decimals)
+        unit = self.traces.meter_unit
+        if unit is None:
+            self.reading.setText("")
+        elif sample and sample.reading is not None:
+            self.reading.setText(f"{sample.reading:.5g} {unit}")
+        else:
+            self.reading.setText(f"{NOT_MEASURED} {unit}")
 
     def _values_at(self, time: float) -> Floats:
-        """Nothing beyond the trace's ends."""
-        history, own = self.scene.trace.history, time - self.scene.trace.shift
-        return (
-            history.nearest(own)[1]
-            if history and history.first_time <= own <= history.last_time
-            else np.full(WIDTH, np.nan)
-        )
+        """Return the values of the sample nearest to a time of the plot, or NaNs beyond the trace's ends."""
+        history = self.scene.trace.history
+        trace_time = time - self.scene.trace.shift
+        if history and history.first_time <= trace_time <= history.last_time:
+            _, values = history.nearest(trace_time)
+            return values
+        return np.full(WIDTH, np.nan)
 
     @property
     def _decimals(self) -> list[int]:
-        return [1, 1, 1, 1, 1 if self.scene.columns[4] == VBOOST else 3]
+        """The decimals of each string's current, and then of the voltage."""
+        voltage_decimals = 1 if self.scene.columns[VOLTAGE_SERIES] == VBOOST else 3
+        return [1] * STRINGS + [voltage_decimals]
 
     def _why_empty(self) -> str:
         return "Connect to see readings" if self.scene.trace.device else "No device on this bench has an ADC"
 
     def _shows_boost(self) -> bool:
+        """Return whether to plot the boost voltage, and not BSTMON. It needs the divider, R6 and R7."""
         trace = self.scene.trace
         if trace.live:
             device = self.session.document.setup.devices.get(trace.device)
@@ -251,36 +306,53 @@ class LivePlot(QWidget):
             known = not math.isnan(trace.history.statistics(-math.inf, math.inf).mean[VBOOST])
         return known and not self.pin_volts.isChecked()
 
-    def _follow(self) -> None:
-        """A live trace leads, if one is shown."""
-        trace = next(
-            (each for each in (self.scene.trace, self.scene.other) if each and each.live), self.scene.trace
-        )
-        first, last = trace.history.first_time + trace.shift, trace.history.last_time + trace.shift
+    def _scroll_to_newest(self) -> None:
+        """Show the chosen time span, up to the newest sample. A live trace leads, if one is shown."""
+        trace = self.scene.trace
+        other = self.scene.other
+        if not trace.live and other and other.live:
+            trace = other
+        first = trace.history.first_time + trace.shift
+        last = trace.history.last_time + trace.shift
         length = self.span.currentData()
-        length = max(last - first, 1.0) if math.isinf(length) else length
+        if math.isinf(length):
+            length = max(last - first, 1.0)
         end = max(last, first + length)
         if self.canvas.span != (end - length, end):
             self.canvas.show_span(end - length, end)
 
-    def _point(self, time: float | None) -> None:
-        trace, (start, end) = self.scene.trace, self.canvas.span
+    def _describe_point(self, time: float | None) -> None:
+        """Caption the plot with a marker near the pointer's time, or else with the nearest sample."""
+        trace = self.scene.trace
         self._pointer = time if trace.history else None
         if time is None or not trace.history:
             return
-        at, values = trace.history.nearest(time - trace.shift)
-        cells = [
+        start, end = self.canvas.span
+        reach = (end - start) / 100
+        if markers := self.scene.markers_between(time - reach, time + reach):
+            marker = markers[0]
+            self.caption.say(f"{clock_text(marker.time_s + trace.shift, 3)}   {marker.text}")
+        else:
+            self.caption.say(self._sample_text(time))
+
+    def _sample_text(self, time: float) -> str:
+        """Return the time and the values of the sample nearest to a time of the plot."""
+        trace = self.scene.trace
+        sample_time, values = trace.history.nearest(time - trace.shift)
+        *currents, voltage = [
             figure(values[column], places)
             for column, places in zip(self.scene.columns, self._decimals, strict=True)
         ]
-        reading = "" if math.isnan(values[METER]) else f"   {values[METER]:.5g} {trace.history.meter_unit}"
-        text = f"{clock_text(at + trace.shift, 3)}   {' / '.join(cells[:4])} mA   {cells[4]} V{reading}"
-        near = self.scene.markers_between(time - (end - start) / 100, time + (end - start) / 100)
-        self.caption.say(f"{clock_text(near[0].time_s + trace.shift, 3)}   {near[0].text}" if near else text)
+        text = f"{clock_text(sample_time + trace.shift, 3)}   {' / '.join(currents)} mA   {voltage} V"
+        if not math.isnan(values[METER]):
+            text += f"   {values[METER]:.5g} {trace.history.meter_unit}"
+        return text
 
     def _place_cursors(self, shown: bool) -> None:
+        """Show or hide the cursors, at a third and two thirds of the view. Showing them pauses the plot."""
         start, end = self.canvas.span
-        self.pause.setChecked(shown or self.pause.isChecked())
+        if shown:
+            self.pause.setChecked(True)
         for line, part in zip(self.canvas.cursors, (1 / 3, 2 / 3), strict=True):
             line.setValue(start + part * (end - start))
             line.setVisible(shown)
@@ -292,12 +364,30 @@ class LivePlot(QWidget):
             self.session.stop_plotting_the_meter()
 
     def _follow_the_meter(self) -> None:
+        """Tick the meter's menu entry while the session reads a meter."""
         self.meter.setChecked(self.traces.meter_unit is not None)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.PaletteChange:
             self.canvas.recolour()
         super().changeEvent(event)
+
+
+def _statistics_caption(
+    statistics: Statistics, at_cursors: tuple[Floats, Floats] | None, seconds: float
+) -> str:
+    """Return what the statistics cover, the strings' mismatch, and the meter's readings at the cursors."""
+    where = "visible range" if at_cursors is None else f"A to B, {seconds:.3f} s"
+    caption = f"Statistics ({where})"
+    mismatch = mismatch_percent([statistics.mean[column] for column in ON_TIME])
+    if not math.isnan(mismatch):
+        caption += f". Mismatch ±{mismatch:.2f} %"
+    if at_cursors is not None:
+        meter_a, meter_b = (values[METER] for values in at_cursors)
+        difference = meter_b - meter_a
+        if not math.isnan(difference):
+            caption += f". Meter A {meter_a:.5g}, B {meter_b:.5g}, Δ {difference:.4g}"
+    return caption
 
 
 def _reasons(status: SampleStatus) -> list[str]:
