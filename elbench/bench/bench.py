@@ -1,4 +1,7 @@
-"""A connected bench. One thread owns it; others may only use its permits."""
+"""A connected bench: the object that scripts, commands and the window drive.
+
+One thread owns it. Other threads may only use its permits.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -38,7 +41,10 @@ T = TypeVar("T")
 
 
 class Bench:
-    """Methods that reach the chips serve every device that they can, and then raise BenchError."""
+    """Reads, writes, watches and turns off the devices of one setup, through one adapter.
+
+    Methods that reach the chips serve every device that they can, and then raise BenchError for the rest.
+    """
 
     def __init__(
         self,
@@ -49,7 +55,11 @@ class Bench:
         permits: Permits | None = None,
         reopen: Callable[[Setup], Adapter] | None = None,
     ) -> None:
-        """`fault_log`, `time_s` and `permits` carry on from an earlier connection."""
+        """Connect the setup's devices to an open adapter. No register is written.
+
+        `fault_log`, `time_s` and `permits` carry on from an earlier connection. `reopen` opens the adapter
+        again for `reconnect`.
+        """
         self.fault_log = fault_log or FaultLog()
         self._setup = Setup()
         self._reopen = reopen
@@ -62,7 +72,7 @@ class Bench:
         self._trip_guard = TripGuard(self._bus, self._all_off)
         self.lookout = Lookout(self._bus, self._all_off, self._trip_guard)
         self._gate = Gate(self._bus, self._all_off, self._trip_guard, self.lookout)
-        #: For a caller that waits, and wants the trips awake meanwhile.
+        #: The poller for a caller that has to wait, so that the trips still act meanwhile.
         self.poller = self.new_poller(WAITING)
         self.configure(setup)
 
@@ -74,7 +84,7 @@ class Bench:
 
     @property
     def setup(self) -> Setup:
-        """What `apply` writes. Assigning another writes nothing by itself."""
+        """The devices and settings that `apply` writes. Assigning another setup writes nothing by itself."""
         return self._setup
 
     @setup.setter
@@ -92,29 +102,35 @@ class Bench:
 
     @property
     def stop(self) -> Event:
-        """Set from any thread to drop the operation in hand before its next batch. `off` clears it."""
+        """The event that drops the operation in hand before its next batch.
+
+        Any thread may set it. `off` clears it.
+        """
         return self._bus.permits.stop
 
     @property
     def time_s(self) -> float:
+        """The bench's time in seconds, which samples and fault records carry."""
         return self.adapter.clock.now() - self._epoch
 
     @property
     def tripped(self) -> FaultRecord | None:
-        """The trip that is latched. It lasts until an output is turned on again."""
+        """The record of the latched trip, or None. It lasts until an output is turned on again."""
         return self._trip_guard.record
 
     @property
     def trip_report(self) -> OffReport | None:
-        """What the latched trip's All off achieved."""
+        """The report of the latched trip's All off, or None."""
         return self._trip_guard.report
 
     @property
     def trip_message(self) -> str:
+        """The latched trip's cause and what its All off achieved. Empty if no trip is latched."""
         return self._trip_guard.message
 
     @property
     def trips_are_blind(self) -> bool:
+        """Whether a trip is set and cannot see one of its chips. False while a trip is latched."""
         return self._trip_guard.state is TripState.BLIND
 
     @property
@@ -124,34 +140,39 @@ class Bench:
 
     @property
     def states(self) -> dict[str, DeviceState]:
+        """The last known state of each device, by name. No chip is read for it."""
         return {name: link.state for name, link in self._links.items()}
 
     @property
     def unlisted_lit(self) -> dict[str, str]:
-        """What is on, or may be, on chips that are not on the bench."""
-        return _lit(self._all_off.unlisted.links)
+        """A text for each chip that is not on the bench and is lit, or may be, saying what is on."""
+        return _lit_texts(self._all_off.unlisted.links)
 
     @property
     def unlisted_chips(self) -> list[Chip]:
+        """The chips that were found on the bus and are not on the bench."""
         return [link.device.chip for link in self._all_off.unlisted.links.values()]
 
     @property
     def lit(self) -> dict[str, str]:
-        """What is on, or may be, by device."""
-        return _lit(self._links)
+        """A text for each device that is lit, or may be, saying what is on."""
+        return _lit_texts(self._links)
 
     @property
     def unused_pins(self) -> list[str]:
         """A message for each optional pin that this adapter does not have."""
-        return [
-            f"{name}: {role.upper()} is not used, because {self.adapter.description} has no pin {pin}"
-            for name, link in self._links.items()
-            for role, pin in link.missing_pins.items()
-            if not link.unavailable
-        ]
+        messages = []
+        for name, link in self._links.items():
+            if link.unavailable:
+                continue
+            messages += [
+                f"{name}: {role.upper()} is not used, because {self.adapter.description} has no pin {pin}"
+                for role, pin in link.missing_pins.items()
+            ]
+        return messages
 
     def close(self) -> None:
-        """Let go of the adapter. The lamps stay as they are, but an off that failed is tried once more."""
+        """Close the adapter. The lamps stay as they are, but an off that failed is tried once more."""
         try:
             if not self.runner.closed:
                 self._all_off.resend(at_once=True)
@@ -159,7 +180,10 @@ class Bench:
             self.runner.close()
 
     def configure(self, setup: Setup) -> None:
-        """Take on another list of devices. No register is written."""
+        """Switch to another setup, and keep what is known of the chips that stay.
+
+        No register is written.
+        """
         old = {link.device.identity: link for link in self._links.values()}
         driven_before = self._pins(PinUse.RESET, PinUse.SERIAL, PinUse.SETTING)
         held_before = self._pins(PinUse.RESET, PinUse.SERIAL)
@@ -175,7 +199,7 @@ class Bench:
             self._links[name] = link
         # A pin that was an output must not go on driving against the chip that now sits on it.
         if inputs := self._pins(PinUse.INPUT) & driven_before:
-            self.lookout.maintain({"": _release(sorted(inputs))})
+            self.lookout.maintain({"": _release_pins(sorted(inputs))})
         if self._pins(PinUse.RESET, PinUse.SERIAL) - held_before:
             self._wake()
 
@@ -195,7 +219,8 @@ class Bench:
         for name, link in self._links.items():
             link.attach(self.setup.devices[name], adapter)
             if not link.device.chip.readable:
-                link.codes, link.stale = None, ""  # its pins floated meanwhile
+                link.codes = None  # its pins floated meanwhile
+                link.stale = ""
         self._bus.permits.revoke(Halt.CONNECTION)
         self._wake()
         self._all_off.resend(at_once=True)
@@ -210,28 +235,35 @@ class Bench:
                 link.take_over_from(known[link.device.identity])
 
     def read(self, *devices: str) -> Setup:
-        """The setup with the settings that the chips hold. One that cannot be read keeps the setup's."""
+        """Read the named devices, or all, and return the setup with the settings that the chips hold.
+
+        A chip that cannot be read keeps the setup's settings.
+        """
         links = [(name, link) for name, link in self._select(devices) if link.device.chip.readable]
-        _served(self.lookout.read({name: link.read(faults=True) for name, link in links}))
+        _results_or_raise(self.lookout.read({name: link.read(faults=True) for name, link in links}))
         return self.held_setup
 
     @property
     def held_setup(self) -> Setup:
-        """As `read`, from what was last read."""
+        """The setup with the settings that the chips held when last read. No chip is read for it."""
         held = {
             name: as_held(self.setup.devices[name], link.codes or {}) for name, link in self._links.items()
         }
         return replace(self.setup, devices=held)
 
     def starting_state(self, device: str) -> Device:
-        """The settings that an edit starts from. For a write-only chip that was never sent any, dark."""
+        """Return the device with the settings that an edit starts from.
+
+        A write-only chip that was never sent any counts as dark.
+        """
         return self._links[device].found.before
 
     @contextmanager
     def asking(self, permit: Permit | None = None, *, since_ns: int | None = None) -> Iterator[None]:
         """Make the block one request of the user's: after a halt, nothing in it turns an output on.
 
-        Without `permit`, the user asks now, or did at the wall time `since_ns`.
+        `permit` is the one that was taken when the user asked. Without it, the user asks now, or did at the
+        wall time `since_ns`.
         """
         with self._gate.asking(permit):
             self._bus.heed_other_processes(since_ns)
@@ -239,7 +271,7 @@ class Bench:
 
     @property
     def halt(self) -> Halt | None:
-        """What has revoked the permit of the `asking` block in hand, if anything."""
+        """The halt that has revoked the permit of the current `asking` block, or None."""
         return self._gate.permit.revoked_by
 
     def survey(self) -> None:
@@ -248,11 +280,14 @@ class Bench:
         self._gate.first_look_taken()
 
     def apply(self, *devices: str) -> WriteReport:
-        """Give the named devices, or all, the setup's settings, and verify them."""
+        """Write the setup's settings to the named devices, or to all, and verify them."""
         return self.program(devices, caller_watches=False)
 
     def program(self, devices: Sequence[str], *, caller_watches: bool) -> WriteReport:
-        """As `apply`. A caller that goes on watching the bench need not wait for soft start."""
+        """Write the setup's settings to these devices, or to all if none is named, and verify them.
+
+        With `caller_watches`, the caller goes on watching the bench, so soft start is not waited out.
+        """
         links = self._select(devices)
         check_setup(replace(self.setup, devices={name: self.setup.devices[name] for name, _ in links}))
         return self._gate.submit(Request({name: Whole(link.device) for name, link in links}, caller_watches))
@@ -269,10 +304,13 @@ class Bench:
             raise
 
     def plans(self, *devices: str) -> dict[str, Plan]:
-        """Give the steps that `apply` would take. Only reads."""
+        """Return the steps that `apply` would take, by device. The chips are only read."""
         self.read(*devices)
         links = dict(self._select(devices))
-        _served(self.lookout.read({n: link.read() for n, link in links.items() if link.unavailable}))
+        # Reading an unavailable device raises the reason. `read` has left out the write-only ones.
+        _results_or_raise(
+            self.lookout.read({name: link.read() for name, link in links.items() if link.unavailable})
+        )
         return {name: link.device.chip.plan(link.device, link.codes) for name, link in links.items()}
 
     def set(self, device: str, /, **settings: object) -> WriteReport:
@@ -280,25 +318,35 @@ class Bench:
         return self.set_together({device: settings})
 
     def set_together(self, settings: Mapping[str, Mapping[str, object]]) -> WriteReport:
-        """As `set`, by device. One that is refused leaves all as they are."""
+        """Change some settings of several devices in one request, given by device as in a file.
+
+        If one setting is refused, nothing is written to any device.
+        """
         return self._gate.submit(Request({name: Edit(settings[name]) for name, _ in self._select(settings)}))
 
     def change(self, codes: Mapping[str, Codes], *, restores: bool = False) -> WriteReport:
-        """As `set_together`, with codes, for a caller that goes on watching the bench."""
+        """Change some settings of several devices in one request, given by device as register codes.
+
+        Soft start is not waited out, so the caller has to go on watching the bench. `restores` marks a change
+        that puts back what a run changed, which a blind trip does not hold up.
+        """
         targets = {name: as_edit(codes[name]) for name, _ in self._select(codes)}
         return self._gate.submit(Request(targets, caller_watches=True, restores=restores))
 
     def set_codes(self, device: str, codes: Codes) -> bool:
-        """As `change`. Says whether all were set: after a halt, what would turn an output on is left out."""
+        """Change some settings of one device, given as codes, and return whether all were set.
+
+        After a halt, what would turn an output on is left out. The caller has to go on watching the bench.
+        """
         return not self.change({device: codes}).left_off
 
     def send(self, device: Device) -> WriteReport:
-        """Give a chip settings that are not the setup's, under the same rules: for a trial."""
+        """Write whole settings that are not the setup's, for a trial. The usual rules apply."""
         ((name, link),) = self._select([device.name])
         return self._gate.submit(Request({name: Whole(replace(device, pins=link.device.pins))}))
 
     def recover(self, record: FaultRecord) -> None:
-        """Run the fault's own procedure, and restore the settings that were last asked of the chip.
+        """Run the fault's recovery procedure, and restore the settings that were last asked of the chip.
 
         For a trip it lights nothing, and only ends the trip if the cause is gone.
         """
@@ -317,25 +365,31 @@ class Bench:
             targets = {name: Whole(asked.changed(link.watcher.kept_off_while_retrying(record.fault)))}
             # The procedure darkens the chip, so whatever can refuse the settings has to come first.
             judge(targets, {name: link.found}, self.setup.trips)
-            _served(self.lookout.maintain({name: link.prepare_recovery(record.fault)}))
+            _results_or_raise(self.lookout.maintain({name: link.prepare_recovery(record.fault)}))
             self._gate.submit(Request(targets))
             if self._gate.permit.holds:
                 link.asked = asked.codes  # the strings that were kept off can be recovered in their turn
         self.watch(name)
 
     def off(self, *devices: str) -> OffReport:
-        """Turn the named devices off, or everything. BenchError names each that could not be confirmed."""
+        """Turn the named devices off, or everything.
+
+        Raises BenchError, which names each device that could not be confirmed off.
+        """
         report = self.try_off(devices)
         if report.failures:
             raise NotOffError(report)
         return report
 
     def try_off(self, devices: Sequence[str] = ()) -> OffReport:
-        """As `off`, with the failures in the report."""
+        """Turn the named devices off, or everything, and report the failures instead of raising them."""
         return self._all_off.run([self.setup.device(name).name for name in devices])
 
     def watch(self, *devices: str) -> None:
-        """One harmless look for faults, resets and inputs. Failures show in `states`."""
+        """Look once for faults, resets and input levels, on the named devices or on all.
+
+        The look is harmless to the chips. A failure is not raised, and shows in `states`.
+        """
         self.lookout.watch([name for name, _ in self._select(devices)])
 
     def search_the_bus(self) -> None:
@@ -343,6 +397,7 @@ class Bench:
         self._all_off.search_the_bus()
 
     def read_unlisted(self) -> None:
+        """Read again the chips that are not on the bench, to bring `unlisted_lit` up to date."""
         self.lookout.read({name: link.read() for name, link in self._all_off.unlisted.links.items()})
 
     def end_faults(self) -> None:
@@ -353,27 +408,28 @@ class Bench:
         self.fault_log.announce()
 
     def faults(self) -> list[FaultRecord]:
-        """Inspect every chip, and give the faults that are active and the events since the call."""
+        """Inspect every chip, and return the active faults and the events that this call has found."""
         first = len(self.fault_log.records)
         readable = [(name, link) for name, link in self._links.items() if link.device.chip.readable]
-        _served(self.lookout.maintain({name: link.watch(inspect=True) for name, link in readable}))
+        _results_or_raise(self.lookout.maintain({name: link.watch(inspect=True) for name, link in readable}))
         return [record for record in self.fault_log.records if record.active or record.number >= first]
 
     @property
     def sampled_devices(self) -> list[str]:
+        """The names of the devices that have an ADC."""
         return self.lookout.sampled_devices
 
     def settling_s(self, *devices: str) -> float:
-        """How long the soft start of these devices, or of any, may still take."""
+        """Return the seconds that the soft start of these devices, or of any, may still take."""
         return max((link.settling_s for _, link in self._select(devices)), default=0.0)
 
     def trouble(self, device: str) -> str:
-        """Why the device's last read or conversion failed, if it did."""
+        """Return why the device's last read or conversion failed, or "" if neither did."""
         link = self._links[device]
         return link.unavailable or link.stale or link.not_sampling
 
     def sample(self, *devices: str, more: bool = False, pause: Pause | None = None) -> list[Sample]:
-        """One new conversion from each device that has an ADC, or from those named.
+        """Return one new conversion from each device that has an ADC, or from those named.
 
         `more` says that another call follows, whose conversion can then run while the caller works.
         """
@@ -392,31 +448,39 @@ class Bench:
     def new_monitor(
         self, samples: int | None, seconds: float | None, meter: MeterStream | None = None
     ) -> Monitor:
+        """Return a monitor for that many samples or seconds, whose callbacks can be set before it runs."""
         return Monitor(self._bus, self.lookout, samples, seconds, meter)
 
     def new_poller(self, pace: Pace) -> Poller:
+        """Return a poller that watches this bench at the given pace."""
         return Poller(self._bus, self.lookout, pace)
 
     def _wake(self) -> None:
+        """Put each chip's reset and serial pins at their idle levels."""
         self.lookout.maintain({name: link.wake() for name, link in self._links.items()})
 
     def _pins(self, *uses: PinUse) -> frozenset[str]:
+        """Return the adapter pins that any device has for one of these uses."""
         return frozenset(pin for link in self._links.values() for pin in link.device.pins_for(*uses).values())
 
     def _select(self, names: Iterable[str]) -> list[tuple[str, Link]]:
+        """Return the named devices' links, or all if none is named. An unknown name raises InputError."""
         return [(name, self._links[self.setup.device(name).name]) for name in names or self._links]
 
 
-def _lit(links: dict[str, Link]) -> dict[str, str]:
+def _lit_texts(links: dict[str, Link]) -> dict[str, str]:
+    """Return what is on, for each link that is lit or may be."""
     return {name: link.lit_text for name, link in links.items() if link.lamps.may_be_lit}
 
 
-def _served(outcome: Outcome[T]) -> dict[str, T]:
+def _results_or_raise(outcome: Outcome[T]) -> dict[str, T]:
+    """Return the outcome's results, or raise BenchError if any device failed."""
     results, failures = outcome
     if failures:
         raise BenchError(failures)
     return results
 
 
-def _release(pins: Sequence[str]) -> Conversation[None]:
+def _release_pins(pins: Sequence[str]) -> Conversation[None]:
+    """Stop driving these pins."""
     yield [SetPin(pin, None) for pin in pins]

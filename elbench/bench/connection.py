@@ -14,7 +14,7 @@ DEFAULT_SPEED_HZ = 400_000
 
 
 def simulated_board(setup: Setup, clock: Clock | None = None) -> SimBoard:
-    """A board that carries the setup's chips, just powered up."""
+    """Return a simulated board that carries the setup's chips, just powered up."""
     board = SimBoard(clock)
     populate(board, setup)
     return board
@@ -22,7 +22,8 @@ def simulated_board(setup: Setup, clock: Clock | None = None) -> SimBoard:
 
 def populate(board: SimBoard, setup: Setup) -> None:
     """Make the board match the setup. A chip that is still the same keeps its state."""
-    old, board.parts = list(board.parts.values()), {}
+    old = list(board.parts.values())
+    board.parts = {}
     for name, device in setup.devices.items():
         design = (device.chip.name, device.address, *sorted(device.board.items()))
         kept = next((part for part in old if part.design == design), None)
@@ -35,8 +36,10 @@ def populate(board: SimBoard, setup: Setup) -> None:
 def open_adapter(
     setup: Setup, url: str | None, speed_hz: int = DEFAULT_SPEED_HZ, *, force: bool = False
 ) -> Adapter:
-    """Without `url`, the only FTDI adapter. Reset and serial pins are high from the first command on,
-    and a pin that a setting drives is as it was left.
+    """Open the adapter at `url`, or without one the only FTDI adapter.
+
+    Reset and serial pins are high from the first command on, and a pin that a setting drives is as it was
+    left.
     """
     if url == SIMULATOR:
         return SimAdapter(simulated_board(setup))

@@ -20,6 +20,8 @@ class OffOutcome(Enum):
 
 
 class Lamps(Enum):
+    """What is known of whether a device's lamps are lit."""
+
     ON = "on"
     OFF = "off"
     #: Off was sent to a chip that cannot be read back.
@@ -33,6 +35,8 @@ class Lamps(Enum):
 
 @dataclass(frozen=True)
 class DeviceState:
+    """What is known of one chip at one moment: its settings, lamps, faults and failures."""
+
     #: The settings as last read, or as last sent to a chip that cannot be read. None until then.
     codes: Codes | None = None
     lamps: Lamps = Lamps.UNKNOWN
@@ -40,6 +44,7 @@ class DeviceState:
     #: The levels of the chip's output pins, by role.
     pins: Mapping[str, bool] = field(default_factory=dict)
     faults: frozenset[Fault] = frozenset()
+    #: The faults that the chip cannot detect with these settings.
     blind_spots: Sequence[str] = ()
     #: Why the device cannot be used on this adapter.
     unavailable: str = ""
@@ -54,9 +59,7 @@ class DeviceState:
 
     @property
     def unseen(self) -> Sequence[str]:
-        """What cannot be detected just now."""
-        return (
-            ["any fault, while the chip is not being read"]
-            if self.stale or self.unavailable
-            else self.blind_spots
-        )
+        """The faults that cannot be detected just now."""
+        if self.stale or self.unavailable:
+            return ["any fault, while the chip is not being read"]
+        return self.blind_spots
