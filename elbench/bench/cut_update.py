@@ -24,7 +24,7 @@ CUT_UPDATE = Fault(
 
 
 class CutUpdate:
-    """Whether one chip's update may be outstanding, kept in step with a marker file."""
+    """Tracks whether one chip's update may be outstanding, and keeps that in a marker file."""
 
     def __init__(self, device: Device, adapter: Adapter) -> None:
         self._marker: Path | None = None

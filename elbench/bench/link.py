@@ -23,16 +23,24 @@ _OFF_ATTEMPTS = 3
 
 
 class Link:
-    """Keeps what is known of one chip up to date, through conversations with it."""
+    """Keeps what is known of one chip up to date, through conversations with it.
+
+    A conversation is a generator that yields batches of bus operations and is sent their replies. Nothing
+    reaches the chip until a `Runner` runs it.
+    """
 
     def __init__(self, device: Device, adapter: Adapter) -> None:
         driver = DRIVERS[device.chip.name]
         self.watcher = driver.watcher()
         self.sampler = driver.sampler() if driver.sampler else None
+        #: The settings as last read, or as last sent to a write-only chip. None while they are unknown.
         self.codes: Codes | None = None
         #: What the user last asked of the chip, which is what a recovery restores.
         self.asked: Codes | None = None
-        self.stale = self.not_sampling = ""
+        #: Why the last read failed. Empty if it worked.
+        self.stale = ""
+        #: Why the last conversion failed. Empty if it worked.
+        self.not_sampling = ""
         #: The permit under which the user last turned it on.
         self.lit_under = NO_PERMIT
         #: Off was asked for, and is not confirmed.
@@ -44,41 +52,50 @@ class Link:
         self.cut_update = CutUpdate(device, adapter)
         #: A frame to a write-only chip was begun, and not finished.
         self._cut_short = False
+        #: A plan has been sent whole through this link.
         self._written = False
         #: A reset pulse or an unfinished write has left it with settings that nobody chose.
         self._incomplete = False
         self._registers: dict[int, int] = {}
         self._pins: dict[str, bool] = {}
+        #: The settings of a write that failed, for the next watch to find out why.
         self._inspect_against: Codes | None = None
-        # Another program may have turned it on a moment ago.
+        #: When its soft start last began. Another program may have turned it on a moment ago.
         self._started = adapter.clock.now()
         self.attach(device, adapter)
 
     def attach(self, device: Device, adapter: Adapter) -> None:
-        """Optional pins that the adapter lacks are dropped; only the pins that carry the data are needed."""
+        """Use this device description and adapter from now on.
+
+        Optional pins that the adapter lacks are dropped. Only the pins that carry the data are needed:
+        without them the device is `unavailable`.
+        """
         self._clock = adapter.clock
         self.unavailable = adapter.why_unusable(device.address, device.pins_for(PinUse.SERIAL)) or ""
         self.missing_pins = {role: pin for role, pin in device.pins.items() if pin not in adapter.pins}
-        self.device = replace(device, pins={r: p for r, p in device.pins.items() if p in adapter.pins})
+        usable_pins = {role: pin for role, pin in device.pins.items() if pin in adapter.pins}
+        self.device = replace(device, pins=usable_pins)
 
     @property
     def held(self) -> Device | None:
-        """The device with the settings that its chip holds."""
+        """The device with the settings that its chip holds, or None while they are unknown."""
         return None if self.codes is None else self.device.changed(self.codes)
 
     @property
     def found(self) -> Found:
-        """What the judge needs to know, as of the last read."""
+        """The facts that the judge needs about this device, as of the last read."""
         held = None if self.codes is None else as_held(self.device, self.codes)
         latched = sorted(fault.name for fault in self.watcher.active if fault.recovery is Recovery.TOGGLE)
         return Found(self.device, held, self._lost_settings, latched, self.cut_update.is_possible)
 
     @property
     def _lost_settings(self) -> bool:
+        """Whether a reset or an unfinished write has left the chip with settings that nobody chose."""
         return self._incomplete or self.watcher.reset_fault in self.watcher.active
 
     @property
     def lamps(self) -> Lamps:
+        """The state of the lamps, as far as it is known: on, off, off as sent, or unknown."""
         held = self.held
         if held is None or self.stale or self.unavailable or self.being_lit or self.cut_update.is_possible:
             return Lamps.UNKNOWN
@@ -90,24 +107,31 @@ class Link:
 
     @property
     def lit_text(self) -> str:
-        held, forced = self.held, self.forced_on
+        """A few words for the user on what is lit."""
+        held = self.held
+        forced = self.forced_on
         if held is None or self.lamps is Lamps.UNKNOWN:
             return "state unknown"
         return f"lit by {forced.name}" if forced else held.lit_text
 
     @property
     def settling_s(self) -> float:
-        """How long its soft start may still take."""
+        """The seconds that its soft start may still take."""
         held = self.held
         left = self._started + self.device.chip.settle_seconds - self._clock.now()
-        return min(max(left, 0.0), self.device.chip.settle_seconds) if held and held.outputs_on else 0.0
+        if held is None or not held.outputs_on:
+            return 0.0
+        return min(max(left, 0.0), self.device.chip.settle_seconds)
 
     @property
     def needs_off_again(self) -> bool:
-        """No write can end a fault that forces the outputs on."""
+        """Whether an off is still unconfirmed, and sending it again could help.
+
+        It cannot help an unavailable device. Nor can any write end a fault that forces the outputs on.
+        """
         held = self.held
-        in_vain = self.unavailable or (self.forced_on and held and not held.outputs_on)
-        return self.off_owed and not in_vain
+        lit_only_by_a_fault = self.forced_on is not None and held is not None and not held.outputs_on
+        return self.off_owed and not self.unavailable and not lit_only_by_a_fault
 
     @property
     def forced_on(self) -> Fault | None:
@@ -116,6 +140,7 @@ class Link:
 
     @property
     def state(self) -> DeviceState:
+        """A copy of what is known of the chip now, which later conversations do not change."""
         return DeviceState(
             self.codes,
             self.lamps,
@@ -131,12 +156,16 @@ class Link:
         )
 
     def take_over_from(self, earlier: "Link") -> None:
-        """Keep what an earlier connection saw of the chip, and no register shows."""
+        """Keep what an earlier connection saw of the chip that no register shows."""
         self._incomplete = earlier._lost_settings
         self.cut_update.is_possible = self.cut_update.is_possible or earlier.cut_update.is_possible
 
     def wake(self) -> Conversation[None]:
-        """As the pins of a frame that was cut short go back to idle, they may latch any part of it."""
+        """Put the chip's reset and serial pins at their idle levels.
+
+        After a frame that was cut short, turn the chip off instead: as the pins go back to idle, they may
+        latch any part of that frame.
+        """
         if self._cut_short:
             yield from self.off()
         elif not self.unavailable:
@@ -150,27 +179,36 @@ class Link:
         identify: bool = True,
         before_an_edit: bool = False,
     ) -> Conversation[Device | None]:
-        """Read the settings. The `faults`, and `everything` else, only as far as a read is harmless."""
+        """Read the settings, and return the device with them. A write-only chip returns `held`.
+
+        `faults` adds the fault registers and `everything` all registers, both only as far as a read is
+        harmless. `before_an_edit` adds the registers that the watcher needs before an edit. `identify` checks
+        the chip's ID, and that it did not reset during the read.
+        """
         self._require_available()
         chip = self.device.chip
         if not chip.readable:
             return self.held
         harmless = [address for address, register in chip.table.registers.items() if not register.read_effect]
-        needed = [*([chip.identity.register] if chip.identity else []), *chip.table.writable]
-        needed += self.watcher.harmless_registers if faults else ()
-        needed += self.watcher.registers_before_an_edit if before_an_edit else ()
+        needed = [chip.identity.register] if chip.identity else []
+        needed += chip.table.writable
+        if faults:
+            needed += self.watcher.harmless_registers
+        if before_an_edit:
+            needed += self.watcher.registers_before_an_edit
         try:
             registers = yield from read_registers(self.device, harmless if everything else needed)
             if identify:
                 self._identify(registers)
                 if not self.watcher.expects(self.device.holding(registers).codes):
-                    registers = yield from self._without_a_tear(registers)
+                    registers = yield from self._reread_if_torn(registers)
         except DeviceError as error:
             self.stale = str(error)
             raise
         found = self.device.holding(registers)
         self.came_back = self.came_back or bool(self.stale)
-        self.codes, self.stale = found.codes, ""
+        self.codes = found.codes
+        self.stale = ""
         self.asked = self.asked or found.codes
         self._registers |= registers
         self.watcher.seen(found, registers)
@@ -179,15 +217,21 @@ class Link:
         self._show_a_cut_update()
         return found
 
-    def _without_a_tear(self, registers: dict[int, int]) -> Conversation[dict[int, int]]:
-        """Read again if the chip reset in the middle of this read, which then shows a state it never had."""
+    def _reread_if_torn(self, registers: dict[int, int]) -> Conversation[dict[int, int]]:
+        """Return these registers, or read them again if the chip reset while they were read.
+
+        Such a torn read shows a state that the chip never had.
+        """
         if (yield from self._still_holds(registers)):
             return registers
         self.watcher.glimpsed(self.device.holding(registers).codes)
         return (yield from read_registers(self.device, registers))
 
     def _still_holds(self, registers: Image) -> Conversation[bool]:
-        """Whether the chip has not reset since these were read: the first that a reset would change tells."""
+        """Return whether the chip has not reset since these registers were read.
+
+        Only one is read again: the first that a reset would change.
+        """
         table = self.device.chip.table
         blank = table.encode(table.power_on)
         found = table.encode(self.device.holding(registers).codes)
@@ -198,15 +242,19 @@ class Link:
         return table.encode(self.device.holding({**registers, **again}).codes) == found
 
     def _show_a_cut_update(self) -> None:
-        """List it among the faults, unless the off that ends it is about to be sent."""
+        """List a possible cut update among the faults, unless the off that ends it is about to be sent."""
         if self.cut_update.is_possible and not self.off_owed:
             self.watcher.active.add(CUT_UPDATE)
         else:
             self.watcher.active.discard(CUT_UPDATE)
 
     def write(self, change: Change, permit: Permit) -> Conversation[None]:
-        """Run the plan and read the chip back. Raises DeviceError, after turning a half-changed chip off."""
-        before, wanted = self.held, change.wanted
+        """Run the change's plan, and read the chip back.
+
+        Raises DeviceError if either fails. A chip that was left half changed is turned off first.
+        """
+        before = self.held
+        wanted = change.wanted
         was_incomplete = self._incomplete
         update_was_cut = self.cut_update.is_possible
         if change.whole or (change.turns_on and not change.before.outputs_on):
@@ -226,7 +274,8 @@ class Link:
             yield from self._read_back(wanted)
         except DeviceError as error:
             self._incomplete = was_incomplete
-            raise DeviceError(f"{error}{(yield from self._make_safe(before, update_was_cut))}") from error
+            what_was_done = yield from self._make_safe(before, update_was_cut)
+            raise DeviceError(f"{error}{what_was_done}") from error
         self._inspect_against = None
         if change.turns_on or change.restarts:
             self._started = self._clock.now()
@@ -238,24 +287,36 @@ class Link:
             self.lit_under = permit
 
     def _read_back(self, wanted: Device) -> Conversation[None]:
+        """Read the chip, and raise DeviceError if a setting differs and the watcher cannot explain it."""
         found = yield from self.read()
-        wrong = [name for name, code in wanted.codes.items() if found and found.codes[name] != code]
-        if found and wrong and (lost := (yield from self.watcher.unexplained(found, wrong))):
+        if found is None:
+            return
+        wrong = [name for name, code in wanted.codes.items() if found.codes[name] != code]
+        if not wrong:
+            return
+        lost = yield from self.watcher.unexplained(found, wrong)
+        if lost:
             raise DeviceError(
                 f"{lost[0]} reads back as {found.text(lost[0])}, not {wanted.text(lost[0])}. "
                 "A fault or a reset undid it; check the chip's faults and its supply"
             )
 
     def off(self) -> Conversation[OffOutcome]:
-        """Turn the chip off, without waiting for a read first. Raises DeviceError if it may be lit."""
+        """Turn the chip off, without waiting for a read first, and return how far that is confirmed.
+
+        If every attempt fails, pulse the reset pin where it is wired. Raises DeviceError if the chip may
+        still be lit.
+        """
         self._require_available()
         self._forget_what_was_lit()
         self._inspect_against = None
         self.off_owed = True
         failure = "an output is still on"
         for attempt in range(_OFF_ATTEMPTS):
+            # Where the chip's settings are unknown, a later attempt assumes the bench file's.
+            assumed = self.device.codes if attempt > 0 else None
             try:
-                if (yield from self._try_off(self.codes or (self.device.codes if attempt else None))):
+                if (yield from self._try_off(self.codes or assumed)):
                     outcome = yield from self._confirm_darkness()
                     self.off_owed = False
                     if not self._lost_settings:
@@ -263,7 +324,8 @@ class Link:
                     return outcome
             except DeviceError as error:
                 failure = str(error)
-                self.stale = self.stale if self.forced_on else failure
+                if not self.forced_on:
+                    self.stale = failure
         with suppress(DeviceError):
             if not self.forced_on and (yield from self.reset()):
                 pin = next(iter(self.device.pins_for(PinUse.RESET))).upper()
@@ -276,12 +338,12 @@ class Link:
         self.watcher.writing(registers_written(self.device.chip.off_plan(self.device, self.codes)))
 
     def _forget_what_was_lit(self) -> None:
-        """After an off, a recovery restores the settings and lights nothing."""
+        """Turn the outputs off in `asked`, so that a recovery after an off lights nothing."""
         if self.asked is not None:
             self.asked = turned_off(self.device.changed(self.asked)).codes
 
     def reset(self) -> Conversation[bool]:
-        """Pulse the reset pin. False where it is not wired."""
+        """Pulse the reset pin. Return False, and do nothing, where it is not wired."""
         plan = reset_plan(self.device)
         if plan:
             self.watcher.resetting()
@@ -309,18 +371,28 @@ class Link:
             yield from self.reset()
 
     def watch(self, *, inspect: bool = False) -> Conversation[None]:
-        """Look for faults. `inspect` also reads what a routine look has to leave alone."""
+        """Read the chip and its input pins, and look for faults.
+
+        `inspect` also reads what a routine look has to leave alone.
+        """
         found = (yield from self.read(everything=True)) or self.device
-        against, self._inspect_against = self.device.codes if inspect else self._inspect_against, None
+        against = self.device.codes if inspect else self._inspect_against
+        self._inspect_against = None
         yield from self.watcher.poll(found, against)
         if inputs := self.device.pins_for(PinUse.INPUT):
             levels = yield from exchange(self.device, [GetPin(pin) for pin in inputs.values()])
             self._pins = dict(zip(inputs, map(bool, levels), strict=True))
 
     def sample(self, more: bool) -> Conversation[Sample | None]:
+        """Take one conversion from the ADC. If that fails, keep the reason in `not_sampling`.
+
+        `more` says that another call follows, whose conversion can be started now.
+        """
         assert self.sampler is not None
         try:
-            held = self.held if self.held and not self.stale else (yield from self.read())
+            held = self.held
+            if held is None or self.stale:
+                held = yield from self.read()
             sample = yield from self.sampler.sample(held or self.device, self.watcher, self._clock, more)
         except DeviceError as error:
             self.not_sampling = str(error)
@@ -333,7 +405,9 @@ class Link:
             raise DeviceError(f"unavailable: {self.unavailable}")
 
     def _identify(self, registers: Image) -> None:
-        chip, identity = self.device.chip, self.device.chip.identity
+        """Raise DeviceError if the ID is not this chip's, unless the bench file says to ignore it."""
+        chip = self.device.chip
+        identity = chip.identity
         if not identity or identity.matches(registers[identity.register]):
             return
         if not self.device.board_value("ignore_id"):
@@ -343,13 +417,16 @@ class Link:
             )
 
     def _run(self, plan: Plan) -> Conversation[None]:
+        """Run a plan, and let the sampler and the watcher follow it."""
         if self.sampler:
             self.sampler.sending(plan)
         yield from run_plan(self.device, plan, self.watcher.overheard)
 
     def _send(self, plan: Plan, wanted: Device) -> Conversation[None]:
+        """Run a plan of writes. If it is cut short, the link is left marked as uncertain."""
         if not wanted.chip.readable:
-            self.codes, self._cut_short = None, True
+            self.codes = None
+            self._cut_short = True
         waiting = set(wanted.chip.pointer.waits_for_update)
         if self.codes is not None and waiting.intersection(registers_written(plan)):
             self.cut_update.is_possible = True
@@ -357,9 +434,11 @@ class Link:
         self.cut_update.is_possible = False
         self._written = True
         if not wanted.chip.readable:
-            self.codes, self._cut_short = wanted.codes, False
+            self.codes = wanted.codes
+            self._cut_short = False
 
     def _try_off(self, known: Codes | None) -> Conversation[bool]:
+        """Send the off plan for the `known` settings once, and return whether the outputs are now off."""
         chip = self.device.chip
         plan = chip.off_plan(self.device, known)
         self.watcher.writing(registers_written(plan))
@@ -380,18 +459,24 @@ class Link:
         return OffOutcome.CONFIRMED if dark else OffOutcome.UNMEASURED
 
     def _make_safe(self, before: Device | None, update_was_cut: bool) -> Conversation[str]:
-        """After a failed write. A chip that is not exactly as it was is turned off. Says what was done."""
+        """Turn the chip off after a failed write, unless it is exactly as it was before.
+
+        Return a sentence on what was done, to append to the error's message.
+        """
         with suppress(DeviceError):
             if before and before.chip.readable and (yield from self.read()) == before:
                 self.cut_update.is_possible = update_was_cut
                 self._show_a_cut_update()
                 return ". Its settings are as they were"
         self._incomplete = self.device.chip.readable
-        asked, against = self.asked, self._inspect_against
+        # The off changes both, but a recovery and the next watch still need them.
+        asked = self.asked
+        against = self._inspect_against
         try:
             yield from self.off()
         except DeviceError:
             return ". It could not be turned off either: treat its outputs as live"
         finally:
-            self.asked, self._inspect_against = asked, against
+            self.asked = asked
+            self._inspect_against = against
         return ". It has been turned off"
