@@ -18,7 +18,7 @@ Outcome = tuple[dict[str, T], dict[str, str]]
 
 
 class Bus:
-    """Every conversation runs here, so that no fault and no other process's off goes unnoticed."""
+    """Runs every conversation, so that no fault and no other process's off goes unnoticed."""
 
     def __init__(
         self,
@@ -39,7 +39,10 @@ class Bus:
     def run(
         self, conversations: Mapping[str, Conversation[T]], intent: Intent, pause: Pause | None = None
     ) -> Outcome[T]:
-        """Raises PreemptedError if All off is asked for meanwhile, here or in another process."""
+        """Run the conversations, and log the faults that they find. A new fault revokes the permits.
+
+        Raises PreemptedError if All off is asked for meanwhile, here or in another process.
+        """
         is_off = intent in (Intent.OFF, Intent.ECHO_OFF)
         try:
             return self.runner.run(conversations, intent, None if is_off else self.permits.stop, pause)
@@ -54,7 +57,10 @@ class Bus:
                 self.permits.revoke(Halt.FAULT)
 
     def heed_other_processes(self, since_ns: int | None = None) -> None:
-        """Take note of an off that another process has announced, or did after that wall time."""
+        """Revoke the permits if another process has announced an off.
+
+        With the wall time `since_ns`, any off that was announced after it counts too.
+        """
         shared = self.runner.adapter.shared
         if shared is None:
             return
@@ -67,8 +73,9 @@ class Bus:
             link.turned_off_elsewhere()
 
     def _log_faults(self) -> bool:
-        """Bring the log in line with the watchers. Says whether a fault is new."""
-        log, found_new = self.fault_log, False
+        """Bring the fault log in line with the watchers, and return whether a fault is new."""
+        log = self.fault_log
+        found_new = False
         for name, link in self.links.items():
             link.stale = self.runner.lost or link.stale
             while link.watcher.events:

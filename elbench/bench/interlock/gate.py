@@ -19,17 +19,21 @@ from .write_report import WriteReport
 
 @dataclass(frozen=True)
 class Request:
-    """What is to be written, by device."""
+    """The settings that one call wants written, by device, and how to confirm them."""
 
     targets: Mapping[str, Target]
     #: The caller goes on watching, as a run and the window do, so soft start is not waited out.
     caller_watches: bool = False
-    #: It puts back what a run changed, which a trip that cannot see does not hold up.
+    #: It puts back what a run changed, so a blind trip does not hold it up.
     restores: bool = False
 
 
 class Gate:
-    """The one way to write settings to a chip."""
+    """Takes each request through the six stages. It is the only way to write settings to a chip.
+
+    The stages are: take a permit, read the chips, judge the request, write it, let the trips see the result,
+    and report. No stage calls an earlier one.
+    """
 
     def __init__(self, bus: Bus, all_off: AllOff, trip_guard: TripGuard, lookout: Lookout) -> None:
         self._bus = bus
@@ -37,12 +41,14 @@ class Gate:
         self._trip_guard = trip_guard
         self._lookout = lookout
         self._poller = Poller(bus, lookout, WAITING)
+        #: The permit of the current `asking` block. None outside one.
         self._permit: Permit | None = None
+        #: The gate took the permit itself, and the chips have not been looked at since.
         self._first_look_due = False
         #: Whether any request has got as far as the write stage.
         self.has_written = False
 
-    # Stage 1
+    # Stage 1: ask
 
     @contextmanager
     def asking(self, permit: Permit | None = None) -> Iterator[None]:
@@ -60,7 +66,7 @@ class Gate:
 
     @property
     def permit(self) -> Permit:
-        """That of the `asking` block in hand."""
+        """The permit of the current `asking` block. Outside a block, one that never holds."""
         self._bus.heed_other_processes()
         return self._permit or NO_PERMIT
 
@@ -71,7 +77,13 @@ class Gate:
         self._first_look_due = False
 
     def submit(self, request: Request) -> WriteReport:
-        """Write the request. An InputError means that nothing was written."""
+        """Read, judge, write and confirm the request, and return its report.
+
+        After a trip, the devices that may trip again are written first, and the rest in a second round.
+
+        Raises InputError if the request is refused, and nothing was written then. Raises TripError if a trip
+        refuses it or fires, and BenchError if a device fails.
+        """
         written: dict[str, Change] = {}
         failures: dict[str, str] = {}
         with self.asking():
@@ -81,17 +93,17 @@ class Gate:
                 with self._bus.runner.keeping_the_turn():
                     unread = self._read(request)
                     changes = self._judge(request, unread, written)
-                    now = self._suspects_first(changes)
+                    this_round = self._suspects_first(changes)
                     failures |= {name: why for name, why in unread.items() if name in request.targets}
-                    failures |= self._write(now)
-                written |= {name: change for name, change in now.items() if name not in failures}
-                later = {name: request.targets[name] for name in changes if name not in now}
+                    failures |= self._write(this_round)
+                written |= {name: change for name, change in this_round.items() if name not in failures}
+                later = {name: request.targets[name] for name in changes if name not in this_round}
                 self._confirm(written, wait=bool(later) or not request.caller_watches)
                 request = replace(request, targets=later)
         self._lookout.listeners.on_idle()
         return self._report(written, failures)
 
-    # Stage 2
+    # Stage 2: read
 
     def _measure_what_no_register_shows(self) -> None:
         """Sample again where FSEN keeps a trip's cause standing, or a trip's ADC has stopped converting."""
@@ -101,7 +113,7 @@ class Gate:
             self._lookout.sample(hung)
 
     def _read(self, request: Request) -> dict[str, str]:
-        """Read the request's devices, and those that a trip watches. Gives the causes of the failures."""
+        """Read the request's devices and those that a trip watches. Return why any failed, by device."""
         links = {
             name: self._bus.links[name] for name in (*request.targets, *self._trip_guard.watched_devices)
         }
@@ -117,14 +129,15 @@ class Gate:
         self.first_look_taken()
         return unread
 
-    # Stage 3
+    # Stage 3: judge
 
     def _judge(
         self, request: Request, unread: Mapping[str, str], written: Collection[str]
     ) -> dict[str, Change]:
-        """Return the changes for the devices that were read. Raises unless all of them may be written.
+        """Return the changes for the devices that were read. Raise unless all of them may be written.
 
-        `written` are the devices that the request has served already.
+        `unread` has the causes of the failed reads. `written` are the devices that the request has served
+        already.
         """
         watched = self._trip_guard.watched_devices
         if any(name in unread and isinstance(target, Edit) for name, target in request.targets.items()):
@@ -141,23 +154,29 @@ class Gate:
         blind = [name for name in watched if name in unread or name in self._trip_guard.hung_adcs]
         if blind and not request.restores and any(change.may_brighten for change in changes.values()):
             self._fail(request, unread, f"nothing was written, because a trip cannot see {blind[0]}")
-        if (cause := self._trip_guard.standing_cause) and any(each.turns_on for each in changes.values()):
+        cause = self._trip_guard.standing_cause
+        if cause and any(each.turns_on for each in changes.values()):
             raise TripError(f"Nothing was turned on, because the cause of the trip still stands: {cause}")
         return changes
 
     def _fail(self, request: Request, unread: Mapping[str, str], why: str) -> NoReturn:
+        """Revoke the permits, and raise BenchError with each failed read, and `why` for the other targets."""
         self._bus.permits.revoke(Halt.FAILED_WRITE)
-        raise BenchError({**unread, **{name: why for name in request.targets if name not in unread}})
+        not_written = {name: why for name in request.targets if name not in unread}
+        raise BenchError({**unread, **not_written})
 
     def _suspects_first(self, changes: dict[str, Change]) -> dict[str, Change]:
-        """Pick the chips that may trip again, so that no other lamp has been lit if they do."""
+        """Return the changes that turn on a chip that may trip again, or all changes if there is none.
+
+        Those go first, so that no other lamp has been lit if they do trip.
+        """
         suspects = self._trip_guard.suspects
         return {name: each for name, each in changes.items() if name in suspects and each.turns_on} or changes
 
-    # Stage 4
+    # Stage 4: write
 
     def _write(self, changes: Mapping[str, Change]) -> dict[str, str]:
-        """Run the plans. Gives the causes of the failures."""
+        """Run the changes' plans, and return why any failed, by device."""
         if turning_on := [name for name, change in changes.items() if change.turns_on]:
             self._trip_guard.turning_on(turning_on)
         self.has_written = self.has_written or bool(changes)
@@ -167,7 +186,8 @@ class Gate:
             self._showing_as_unknown([name for name in turning_on if changes[name].whole]),
             self._raising_a_trip(),
         ):
-            _, failures = self._lookout.run({n: links[n].write(each, permit) for n, each in changes.items()})
+            writes = {name: links[name].write(change, permit) for name, change in changes.items()}
+            _, failures = self._lookout.run(writes)
         return failures
 
     @contextmanager
@@ -185,10 +205,13 @@ class Gate:
         if names:
             self._lookout.listeners.on_lamps_changed()
 
-    # Stage 5
+    # Stage 5: confirm
 
     def _confirm(self, written: Mapping[str, Change], *, wait: bool) -> None:
-        """Let the trips see what got brighter. The write has been read back already."""
+        """Let the trips see what got brighter. The write has been read back already.
+
+        With `wait`, poll until soft start is over. Otherwise only look once for faults.
+        """
         if not self._bus.trips.any_set:
             return
         with self._raising_a_trip():
@@ -199,14 +222,16 @@ class Gate:
 
     @contextmanager
     def _raising_a_trip(self) -> Iterator[None]:
+        """Raise TripError after the block if a trip has fired during it."""
         before = self._trip_guard.record
         yield
         if self._trip_guard.record not in (None, before):
             raise TripError(self._trip_guard.message)
 
-    # Stage 6
+    # Stage 6: report
 
     def _report(self, written: Mapping[str, Change], failures: Mapping[str, str]) -> WriteReport:
+        """Return the request's report. If a device failed, revoke the permits and raise BenchError."""
         if failures:
             self._bus.permits.revoke(Halt.FAILED_WRITE)  # a chip that was half changed has been turned off
             raise BenchError({name: failures[name] for name in self._bus.links if name in failures})

@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 @dataclass
 class Listeners:
-    """What a command or the window wants to hear from a bench, in the bench's thread."""
+    """The callbacks through which a command or the window follows a bench, in the bench's thread."""
 
     on_sample: Callable[[Sample], None] = lambda sample: None
     #: Called after each look at the chips, with the bus free.
@@ -40,6 +40,7 @@ class Lookout:
 
     @property
     def sampled_devices(self) -> list[str]:
+        """The names of the devices that have an ADC."""
         return [name for name, link in self._bus.links.items() if link.sampler]
 
     @property
@@ -55,7 +56,10 @@ class Lookout:
             self._bus.fault_log.announce()
 
     def run(self, conversations: Mapping[str, Conversation[T]]) -> Outcome[T]:
-        """Run conversations that may write, and then the trips. Raises OverruledError."""
+        """Run conversations that may write, and then let the trips act.
+
+        Raises OverruledError if another process's off comes meanwhile.
+        """
         try:
             with self._all_off.upholding_other_processes(conversations):
                 return self._bus.run(conversations, Intent.WRITE)
@@ -72,14 +76,14 @@ class Lookout:
         return outcome
 
     def watch(self, names: Iterable[str] = ()) -> dict[str, str]:
-        """Look once for faults, on these devices or on all. Gives the causes of the failures."""
+        """Look once for faults, on these devices or on all. Return why any look failed, by device."""
         _, failures = self.maintain(
             {name: self._bus.links[name].watch() for name in names or self._bus.links}
         )
         return failures
 
     def sample(self, names: Iterable[str], *, more: bool = False, pause: Pause | None = None) -> list[Sample]:
-        """Give a new conversion of each of these devices that delivers one."""
+        """Return a new conversion from each of these devices that delivers one, and let the trips act."""
         bus = self._bus
         bus.heed_other_processes()
         conversations = {name: bus.links[name].sample(more) for name in names}

@@ -8,7 +8,7 @@ from threading import Event, Lock
 
 
 class Halt(Enum):
-    """What revokes every permit. Where several have happened, the first of these is named."""
+    """An event that revokes every permit. Where several have happened, the first in this list is named."""
 
     TRIP = "a trip"
     OFF_ELSEWHERE = "an off by another elbench on this bus"
@@ -30,10 +30,12 @@ class Permit:
 
     @property
     def revoked_by(self) -> Halt | None:
+        """The halt that has revoked this permit, or None while it holds."""
         return self._issuer._first_halt_since(self._halts_seen)
 
     @property
     def holds(self) -> bool:
+        """Whether no halt has come since the permit was taken."""
         return self.revoked_by is None
 
 
@@ -50,14 +52,16 @@ class Permits:
         self._lock = Lock()
 
     def take(self) -> Permit:
+        """Return a permit that holds until the next halt."""
         return Permit(self, self._halts)
 
     def revoke(self, halt: Halt) -> None:
+        """Revoke every permit that has been taken so far."""
         with self._lock:
             self._count(halt)
 
     def excusing_faults(self, permit: Permit) -> Permit:
-        """Give a new permit for one that only faults have revoked, and otherwise the same one."""
+        """Return a new permit in place of one that only faults have revoked, and otherwise the same one."""
         with self._lock:
             return self.take() if permit.revoked_by is Halt.FAULT else permit
 
@@ -81,8 +85,9 @@ class Permits:
         self._halts += 1
 
     def _first_halt_since(self, halts_seen: int) -> Halt | None:
+        """Return the first kind in `Halt` that has happened since that count of halts, if any."""
         return next((halt for halt in Halt if self._latest[halt] > halts_seen), None)
 
 
-#: For a device that the user has never turned on.
+#: A permit that never holds, such as for a device that the user has never turned on.
 NO_PERMIT = Permit(Permits(), -1)

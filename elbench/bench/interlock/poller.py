@@ -22,7 +22,7 @@ class Pace:
     in_turn: bool = False
 
 
-#: For a caller that only waits, and so can afford to look often.
+#: The pace for a caller that only waits, and so can afford to look often.
 WAITING = Pace(watch_s=0.1, retry_s=0.1)
 
 
@@ -88,11 +88,11 @@ class Poller:
         self.on_watch(self._lookout.watch(names))
 
     def sleep(self, seconds: float) -> None:
-        """Sleep that long, or until All off is asked for."""
+        """Sleep for `seconds`, or until All off is asked for."""
         self._bus.runner.adapter.clock.sleep(seconds, self._bus.permits.stop)
 
     def wait(self, seconds: float, check: Callable[[], None] = lambda: None) -> None:
-        """Poll for that long, and at least until every trip has had one look.
+        """Poll for `seconds`, and at least until every trip has had one look.
 
         `check` is called after each round, and may raise to end the wait.
         """
@@ -109,7 +109,10 @@ class Poller:
         check()
 
     def settle(self, names: Sequence[str]) -> None:
-        """Poll until these devices' soft start is over and their boost voltage stands still, or a trip."""
+        """Poll until these devices' soft start is over and their boost voltage stands still.
+
+        A trip, or the user's wish to end, stops it early.
+        """
         now = self._bus.now
         links = [self._bus.links[name] for name in names]
         converters = [link for link in links if link.sampler and link.held and link.held.outputs_on]
@@ -122,6 +125,7 @@ class Poller:
             self.wait(0)
 
     def _wait_for_a_steady_boost(self, name: str, most_s: float) -> None:
+        """Poll until the device's boost voltage stands still or its ADC fails, for `most_s` at most."""
         self._resting_until_s.clear()
         give_up_s = self._bus.now() + most_s
         settling = Settling()
@@ -131,7 +135,7 @@ class Poller:
                 return
 
     def _pause(self, seconds: float) -> None:
-        """Use up to that long, such as the time of a conversion: for a watch that is due, or as free time."""
+        """Spend up to `seconds`, such as a conversion's time, on a watch that is due or as free time."""
         if self._bus.now() >= self._next_watch_s:
             self.watch()
             seconds = 0.0

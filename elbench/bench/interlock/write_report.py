@@ -25,5 +25,5 @@ class WriteReport:
 
     @property
     def warnings(self) -> list[str]:
-        """What a bench file with these settings would be warned of."""
+        """The warnings that a bench file with these settings would get."""
         return warnings_of(self.written)
