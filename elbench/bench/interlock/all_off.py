@@ -28,7 +28,10 @@ class AllOff:
         self._retry_at = -math.inf
 
     def run(self, names: Sequence[str] = ()) -> OffReport:
-        """Without names, turn off the whole bench and every other chip that its ID identifies."""
+        """Revoke the permits, and turn the named devices off.
+
+        Without names, turn off the whole bench and every other chip that its ID identifies.
+        """
         self._bus.permits.begin_off()
         try:
             return self._send(names)
@@ -36,7 +39,10 @@ class AllOff:
             self._bus.fault_log.announce()
 
     def run_for_a_trip(self) -> OffReport:
-        """As `run`, but the listeners are not told yet, and a pending All off stays pending."""
+        """Revoke the permits and turn everything off, because a trip has fired.
+
+        Unlike `run`, it does not tell the fault log's listeners yet, and a pending All off stays pending.
+        """
         self._bus.permits.revoke(Halt.TRIP)
         return self._send(())
 
@@ -74,6 +80,7 @@ class AllOff:
         self._bus.run(self._search(turn_off=False), Intent.READ)
 
     def _send(self, names: Sequence[str]) -> OffReport:
+        """Send the off to the named devices, or to every chip on the bus, and report what came of it."""
         bus = self._bus
         conversations: dict[str, Conversation[OffOutcome | None]] = {
             name: bus.links[name].off() for name in names or bus.links
@@ -93,11 +100,13 @@ class AllOff:
         return OffReport(confirmed, sent, failures, list(self.unlisted.unknown.values()))
 
     def _search(self, *, turn_off: bool) -> dict[str, Conversation[OffOutcome | None]]:
+        """Return the conversations that visit each address that is not on the bench."""
         listed = {link.device.address for link in self._bus.links.values()}
         visits = self.unlisted.search(self._bus.runner.adapter, listed, turn_off=turn_off)
         return {_unlisted_name(place): visit for place, visit in visits.items()}
 
     def _reachable(self) -> dict[str, Link]:
+        """Return the links of the bench's devices, and of the other chips that were found."""
         others = {_unlisted_name(place): link for place, link in self.unlisted.links.items()}
         return {**self._bus.links, **others}
 
@@ -107,7 +116,10 @@ def _unlisted_name(place: str) -> str:
 
 
 def _off_if_it_answers(link: Link) -> Conversation[None]:
-    """The read comes first, or each try at a silent chip would pulse its reset pin."""
+    """Turn the chip off, if it answers a read.
+
+    The read comes first, or each try at a silent chip would pulse its reset pin.
+    """
     try:
         yield from link.read(identify=False)
         yield from link.off()

@@ -17,6 +17,8 @@ _SHOWN_BY_RETRY = (Recovery.REWRITE, Recovery.TOGGLE)
 
 
 class TripState(Enum):
+    """The state of the trips: armed, blind or tripped."""
+
     #: Every trip that is set can see its chips.
     ARMED = "armed"
     #: A chip that a trip watches does not answer, or its ADC does not convert.
@@ -45,6 +47,7 @@ class TripGuard:
 
     @property
     def blind_records(self) -> list[FaultRecord]:
+        """The open fault records that say that a trip cannot see a chip."""
         return [record for record in self._bus.fault_log.open_records if record.fault.name == BLIND]
 
     @property
@@ -56,6 +59,7 @@ class TripGuard:
 
     @property
     def watched_devices(self) -> list[str]:
+        """The names of the devices that some trip has to see."""
         trips = self._bus.trips
         return [
             name
@@ -69,18 +73,22 @@ class TripGuard:
 
         A dark one is left out: its ADC may only convert once the chip is on.
         """
-        links = self._bus.links.items() if self._bus.trips.measured else ()
+        if not self._bus.trips.measured:
+            return []
+        links = self._bus.links.items()
         return [name for name, link in links if link.not_sampling and link.held and link.held.outputs_on]
 
     @property
     def suspects(self) -> set[str]:
         """The devices that caused the trip, or have a fault that only turning them on can show again."""
-        tripped = {self.record.device} if self.record else set()
-        return tripped | {record.device for record in self._faults() if self._bus.trips.on_fault}
+        suspects = {self.record.device} if self.record else set()
+        if self._bus.trips.on_fault:
+            suspects |= {record.device for record in self._faults()}
+        return suspects
 
     @property
     def standing_cause(self) -> str:
-        """Why the tripped state cannot be left, if so."""
+        """The fault that keeps the trips from being armed again, as text. Empty if there is none."""
         if self.state is not TripState.TRIPPED:
             return ""
         on_fault = self._bus.trips.on_fault
@@ -90,9 +98,15 @@ class TripGuard:
         return ""
 
     def check(self, samples: Sequence[Sample] = ()) -> None:
-        """Fire if a sample or an active fault meets a trip."""
+        """Turn everything off if a sample or an active fault meets a trip's condition.
+
+        While a trip is latched, it fires again only if something outside has lit a lamp.
+        """
         trips = self._bus.trips
-        causes = [(sample.device, fault) for sample in samples if (fault := tripped_by(sample, trips))]
+        causes: list[tuple[str, Fault]] = []
+        for sample in samples:
+            if fault := tripped_by(sample, trips):
+                causes.append((sample.device, fault))
         if trips.on_fault:
             causes += [
                 (record.device, trip_fault(f"{record.fault.name}. {record.fault.meaning}"))
@@ -126,6 +140,7 @@ class TripGuard:
         self.report = None
 
     def _fire(self, device: str, fault: Fault) -> None:
+        """Run All off, and latch the trip with the device's registers from before the off."""
         bus = self._bus
         registers = bus.links[device].state.registers
         report = self._all_off.run_for_a_trip()
@@ -134,10 +149,11 @@ class TripGuard:
         self.report = report
 
     def _lit_from_outside(self) -> bool:
+        """Return whether a lamp is on although its off was confirmed."""
         return any(link.lamps is Lamps.ON and not link.off_owed for link in self._bus.links.values())
 
     def _faults(self) -> list[FaultRecord]:
-        """The chips' own faults that are active."""
+        """Return the records of the chips' own active faults."""
         return [record for record in self._bus.fault_log.open_records if record.fault.name != BLIND]
 
 

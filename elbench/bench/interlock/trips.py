@@ -7,10 +7,14 @@ from ...devices.driver.sampling import Sample
 from ...devices.setup import Trips
 from ..link import Link
 
-TRIP, BLIND = "TRIP", "TRIP_BLIND"
+#: The name of the fault that is logged when a trip fires.
+TRIP = "TRIP"
+#: The name of the fault that is logged while a trip cannot see a chip.
+BLIND = "TRIP_BLIND"
 
 
 def trip_fault(reason: str, channel: int | None = None) -> Fault:
+    """Return the fault that records a trip which fired for this reason."""
     remedy = "Remove the cause or change the trip, then turn the outputs on again"
     return Fault(
         TRIP,
@@ -23,14 +27,17 @@ def trip_fault(reason: str, channel: int | None = None) -> Fault:
 
 
 def tripped_by(sample: Sample, trips: Trips) -> Fault | None:
-    """Current counts whatever the settings say. A reading past full scale is unknown, and so too high."""
+    """Return the fault for the first trip that the sample exceeds, or None.
+
+    Current counts whatever the settings say. A reading past full scale is unknown, and so too high.
+    """
     if trips.current_a is not None:
         limit_ma = trips.current_a * 1e3
-        for n, current in enumerate(sample.currents_ma, start=1):
-            if n in sample.status.over_range:
-                return trip_fault(f"string {n} was past the ADC's full scale", n)
+        for string, current in enumerate(sample.currents_ma, start=1):
+            if string in sample.status.over_range:
+                return trip_fault(f"string {string} was past the ADC's full scale", string)
             if current is not None and current > limit_ma:
-                return trip_fault(f"string {n} drew {current:.1f} mA, above {limit_ma:g} mA", n)
+                return trip_fault(f"string {string} drew {current:.1f} mA, above {limit_ma:g} mA", string)
     # The output capacitor of a converter that is off stays charged for a while.
     if trips.boost_v is not None and not sample.status.chip_off:
         if sample.status.bstmon_over_range:
@@ -41,7 +48,7 @@ def tripped_by(sample: Sample, trips: Trips) -> Fault | None:
 
 
 def blind_fault(link: Link, trips: Trips) -> Fault | None:
-    """Give the fault for a trip that needs this device, while it cannot be read."""
+    """Return the fault that says that a trip cannot see this device, or None if all can."""
     unread = bool(link.stale or link.unavailable) and link.device.chip.readable
     blind = trips.measured if link.sampler and (unread or link.not_sampling) else []
     if trips.on_fault and unread:
@@ -58,7 +65,7 @@ def blind_fault(link: Link, trips: Trips) -> Fault | None:
 
 
 def unmeasured_strings(sample: Sample, trips: Trips) -> Iterator[str]:
-    """Give a warning for each string of the sample that the current trip could not see."""
+    """Yield a warning for each string of the sample that the current trip could not see."""
     if trips.current_a is None or sample.status.chip_off:
         return
     for string in sample.status.low_dim:
