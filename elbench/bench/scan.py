@@ -18,6 +18,8 @@ NOTHING_ANSWERS = (
 
 @dataclass(frozen=True)
 class Found:
+    """An address that a scan found in use, and the chip that is there, if known."""
+
     address: int
     #: The name of the chip that it is, or may be.
     chip: str | None
@@ -27,32 +29,42 @@ class Found:
 
     @property
     def name(self) -> str:
-        return "unknown" if self.chip is None else self.chip if self.certain else f"perhaps {self.chip}"
+        """The chip's name, with "perhaps" where no ID proves it, or "unknown"."""
+        if self.chip is None:
+            return "unknown"
+        return self.chip if self.certain else f"perhaps {self.chip}"
 
 
 def scan(adapter: Adapter) -> list[Found]:
-    owned = {address: why for address in _ADDRESSES if (why := adapter.why_unusable(address, {}))}
+    """Return what is at each address in use, in order. Raises AdapterError if the bus is stuck."""
+    owned = {}
+    for address in _ADDRESSES:
+        if why := adapter.why_unusable(address, {}):
+            owned[address] = why
     probes = [_probe(address) for address in _ADDRESSES if address not in owned]
     replies = adapter.run(probes)
     answered = {probe.address: reply for probe, reply in zip(probes, replies, strict=True) if not reply.error}
-    # A time-out is a NACK on a bus where something else answers. Otherwise the bus may be stuck.
-    failed = [r for r in replies if r.error and r != NACK and not (r.unanswered and answered)]
-    if failed:
-        raise AdapterError(failed[0].error)
+    for reply in replies:
+        # A time-out is a NACK on a bus where something else answers. Otherwise the bus may be stuck.
+        is_nack = reply == NACK or (reply.unanswered and bool(answered))
+        if reply.error and not is_nack:
+            raise AdapterError(reply.error)
     if len(answered) == len(probes):
         raise AdapterError("every address answers, so SDA is stuck low. Check its pull-up, and for a short")
     found = [_identify(address, reply) for address, reply in answered.items()]
-    return sorted(
-        [*found, *(Found(a, None, False, why) for a, why in owned.items())], key=lambda f: f.address
-    )
+    found += [Found(address, None, False, why) for address, why in owned.items()]
+    return sorted(found, key=lambda each: each.address)
 
 
 def _probe(address: int) -> Transfer:
-    """A chip with an ID is asked for it. A bare probe can become a read, and clear a latched fault."""
+    """Return the transfer that tests whether this address answers.
+
+    A chip with an ID is asked for it, because a bare probe can become a read, and clear a latched fault.
+    """
     chip = chip_at(address)
     if chip and chip.identity:
         return Transfer(address, bytes([chip.identity.register]), read=1)
-    return Transfer(address, read=int(address in _PROBED_BY_READING))
+    return Transfer(address, read=1 if address in _PROBED_BY_READING else 0)
 
 
 def _identify(address: int, reply: Reply) -> Found:
