@@ -30,10 +30,12 @@ class BoardCheckRequest:
         return BOARD_CHECKS[start.chip].plan(start, self.highest, self.string)
 
     def judge(self, start: Setup) -> list[str]:
+        """Judge the whole check from those settings, with no hardware, and return its warnings."""
         device = start.device(self.device)
         return self.plan(device).judge(device, start.trips)
 
     def prepare(self, bench: Bench, meter: Meter | None = None) -> SweepRun:
+        """Read the device, and plan the check from what it holds. A meter has to be an ammeter."""
         planned = self.plan(bench.read(self.device).device(self.device))
         if meter:
             require_ammeter(meter.unit)

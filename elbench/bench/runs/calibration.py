@@ -55,7 +55,7 @@ class CalibrationRequest:
     lowest: object = None
     top: object = None
     dwell: object = DEFAULT_DWELL
-    #: "adc" or "meter", to match the strings to each other first.
+    #: The source for matching the strings to each other first: "adc" or "meter". None for no trim.
     trim: str | None = None
     #: Whether the run gets a meter. Without one it only trims.
     metered: bool = True
@@ -68,14 +68,17 @@ class CalibrationRequest:
         return TablePlan(ladder, law_named(self.law), self.levels, self.lowest)
 
     def judge(self, start: Setup) -> list[str]:
+        """Judge the whole calibration from those settings, with no hardware, and return its warnings."""
         device = start.device(self.filed.name)
         return _judge(self._measurable_plan(device).ladder, device, start.trips, may_light=self.may_light)
 
     def prepare(self, bench: Bench, meter: Meter | None = None) -> "Calibration":
+        """Read the device, and plan the calibration from what it holds."""
         name = self.filed.name
         return Calibration(bench, self, self._measurable_plan(bench.read(name).device(name)), meter)
 
     def _measurable_plan(self, start: Device) -> TablePlan:
+        """Return the table's plan. Raise InputError if it cannot be measured as asked."""
         plan = self.table_plan(start)
         dwell_seconds(self.dwell)  # a bad one is refused before anything is lit
         if self.trim is not None:
@@ -121,7 +124,7 @@ class Calibration:
 
     @property
     def most_readings(self) -> int:
-        """How many readings it may take, for a progress bar."""
+        """The most readings that the calibration may take, for a progress bar."""
         count = sum(self._budget) + 1  # and the rung below the top
         if self._request.trim == "meter":
             count += len(self.plan.ladder.tops) + 1  # each string alone, and the dark
@@ -152,6 +155,7 @@ class Calibration:
         return curve
 
     def _make_the_table(self) -> Curve:
+        """Trim the strings if asked. With a meter, measure the lamp and check the table against it."""
         notes = [self._trim()] if self._request.trim else []
         if self._meter is None:
             curve = self.plan.table()
@@ -163,6 +167,7 @@ class Calibration:
         return replace(curve, notes=[*curve.notes, *notes])
 
     def _go_to(self, codes: Codes) -> None:
+        """Write those settings, and wait for the light to settle."""
         self._supervisor.change({self._name: codes})
         self._supervisor.settle(self._name, self._dwell_s)
 
@@ -199,6 +204,7 @@ class Calibration:
                 self._measure_rung(rung)
 
     def _rungs_for_a_pass(self, count: int) -> set[int]:
+        """Return about `count` rungs to measure, spread by the response as it is known so far."""
         ladder = self.plan.ladder
         light = fit(self.measurements).at(ladder.drive)
         if ladder.top <= self._budget.first_pass + self._budget.second_pass:

@@ -12,7 +12,7 @@ _CONDUCTING_MA = 10
 
 @dataclass
 class _Mean:
-    """Of one reading at one setting, in one cycle."""
+    """The mean of one reading at one setting, in one cycle."""
 
     cycle: int
     total: float = 0.0
@@ -24,7 +24,10 @@ class _Mean:
 
 
 class Drift:
-    """Compares only samples that were taken at the same current, once the converter had settled there."""
+    """Measures how one device's readings move from an early cycle to a late one.
+
+    It compares only samples that were taken at the same current, once the converter had settled there.
+    """
 
     def __init__(self) -> None:
         self._settling = Settling()
@@ -33,7 +36,10 @@ class Drift:
         self._means: dict[tuple[str, str], list[_Mean]] = {}
 
     def add(self, cycle: int, sample: Sample, device: Device) -> None:
-        """`device` has the settings that the sample was taken at."""
+        """Add a sample to its cycle's means, if the converter had settled.
+
+        `device` has the settings that the sample was taken at.
+        """
         assert device.chip.adc is not None
         # As text, because a current that the DIM pin decides is NaN.
         asked = [f"{drive.on_ma:g}" for drive in device.chip.adc.drives(device)]
@@ -49,26 +55,31 @@ class Drift:
         for name, setting, value in _readings(sample, self._current, asked):
             means = self._means.setdefault((name, setting), [_Mean(cycle)])
             if means[-1].cycle != cycle:
-                means[1:] = [*means[1:][-1:], _Mean(cycle)]
+                means.append(_Mean(cycle))
+                del means[1:-2]  # keep the first and the two latest
             means[-1].total += value
             means[-1].count += 1
 
     def until(self, end_cycle: int) -> dict[str, tuple[float, float]]:
-        """Give each reading's first and last mean before that cycle, at its best-sampled setting."""
+        """Return each reading's first and last mean before that cycle, at its best-sampled setting."""
         best: dict[str, tuple[_Mean, _Mean]] = {}
         for (name, _), means in self._means.items():
             done = [mean for mean in means if mean.cycle < end_cycle]
-            if len(done) > 1 and (name not in best or _worth(done[0], done[-1]) > _worth(*best[name])):
+            if len(done) > 1 and (name not in best or _rank(done[0], done[-1]) > _rank(*best[name])):
                 best[name] = (done[0], done[-1])
         return {name: (first.value, last.value) for name, (first, last) in best.items()}
 
 
-def _worth(first: _Mean, last: _Mean) -> tuple[int, int]:
+def _rank(first: _Mean, last: _Mean) -> tuple[int, int]:
+    """Return a key that ranks pairs of means: by the cycles between them, and then by their samples."""
     return last.cycle - first.cycle, min(first.count, last.count)
 
 
 def _readings(sample: Sample, current: str, asked: list[str]) -> Iterator[tuple[str, str, float]]:
-    """Give (name, setting, value). The boost voltage also depends on which strings are lit."""
+    """Yield (name, setting, value) for each reading of the sample.
+
+    The boost voltage's setting also says which strings are lit, because it depends on that.
+    """
     for number, milliamps in enumerate(sample.currents_ma, start=1):
         if milliamps is not None and milliamps > _CONDUCTING_MA:
             yield f"{sample.device} OUT{number} (mA)", current, milliamps

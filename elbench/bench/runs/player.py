@@ -21,6 +21,8 @@ from .supervisor import StoppedError, Supervisor, refuse_a_faulty_device
 _PACE = Pace(watch_s=0.25, retry_s=0.05)
 #: The longest sleep, and so the longest that an abort has to wait.
 _IDLE_SECONDS = 0.05
+#: A step that is this close counts as due, because sums of floats are not exact.
+_ROUNDING_SECONDS = 1e-9
 
 
 @dataclass(frozen=True)
@@ -38,12 +40,14 @@ class PlayRequest:
         return list(dict.fromkeys(names))
 
     def judge(self, start: Setup) -> list[str]:
+        """Judge the whole sequence from those settings, with no hardware, and return its warnings."""
         timeline = Timeline(start, self.name, self.sequence)
         if timeline.above_trip:
             raise AboveTripError(timeline.above_trip)
         return timeline.warnings
 
     def prepare(self, bench: Bench, meter: Meter | None = None) -> "Player":
+        """Look at the chips, and plan the sequence from what they hold."""
         devices = self.devices(bench.setup)
         with bench.asking():
             bench.survey()
@@ -110,6 +114,7 @@ class Player:
         return result
 
     def _begin(self, abort: Event | None) -> None:
+        """Set up the supervisor, the poller and the coverage, and note the faults that are already active."""
         bench = self._bench
         result = self.result
         self._supervisor = Supervisor(bench, self._names, abort)
@@ -162,12 +167,13 @@ class Player:
             return
         self._advance_to(self._bench.time_s - self._began)
         left = self._due - self.result.seconds
-        if left <= 1e-9:
+        if left <= _ROUNDING_SECONDS:
             self._write_what_is_due()
         else:
             self._poller.sleep(min(seconds, left))
 
     def _advance_to(self, seconds: float) -> None:
+        """Move the run's time on, and note a gap if the process did not run for a while."""
         result = self.result
         if seconds - result.seconds > GAP_SECONDS:
             result.gaps.append((result.seconds, seconds - result.seconds))
@@ -194,7 +200,8 @@ class Player:
     def _count_skipped_cycles(self) -> None:
         """Count the cycles that lost a step between the time that was due and now."""
         skipped = self.timeline.cycles_missing_a_step(self._due, self.result.seconds)
-        self.result.skipped_cycles += len(range(max(skipped.start, self._last_skipped + 1), skipped.stop))
+        first_uncounted = max(skipped.start, self._last_skipped + 1)
+        self.result.skipped_cycles += len(range(first_uncounted, skipped.stop))
         if skipped:
             self._last_skipped = skipped.stop - 1
 
@@ -212,6 +219,7 @@ class Player:
         self._conversions = {}
 
     def _sum_up(self) -> None:
+        """Complete the result: what was not watched, the cycles, the faults and the drift."""
         bench = self._bench
         result = self.result
         for name, coverage in self._watches.items():
@@ -221,14 +229,14 @@ class Player:
         self._count_skipped_cycles()
         cycle = self.position[0]
         whole = self._finished and not result.stopped
-        over = cycle + 1 if whole else cycle
+        cycles_ended = cycle + 1 if whole else cycle
         if not whole and self._last_skipped == cycle:  # the cycle that was stopped is not counted anyway
             result.skipped_cycles -= 1
-        result.cycles = over - result.skipped_cycles
+        result.cycles = cycles_ended - result.skipped_cycles
         new = bench.fault_log.records[self._first_record :]
         result.faults = [(cycle + 1, record) for record in new if not record.fault.notice]
         for name, drift in self._drifts.items():
-            found = drift.until(over)
+            found = drift.until(cycles_ended)
             result.drift |= found
-            if not found and over > 1:
+            if not found and cycles_ended > 1:
                 result.no_drift.append(name)

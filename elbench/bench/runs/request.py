@@ -16,7 +16,7 @@ class Run(Protocol[Result_co]):
     """A run that is planned for one bench, and can be carried out once."""
 
     def run(self, abort: Event | None = None, on_progress: Callable[[], None] = ...) -> Result_co:
-        """Carry it out. `on_progress` is called after each step or reading."""
+        """Carry out the run, until `abort` is set. `on_progress` is called after each step or reading."""
 
 
 class RunRequest(Protocol[Run_co]):

@@ -13,20 +13,21 @@ GAP_SECONDS = 1.0
 class Played:
     """What came of playing a sequence."""
 
-    #: Those that were played whole.
+    #: The cycles that were played whole.
     cycles: int = 0
-    #: Those in which a step was left out, because the computer or the bus was late.
+    #: The cycles in which a step was left out, because the computer or the bus was late.
     skipped_cycles: int = 0
     seconds: float = 0.0
-    #: How many times it wrote, and by how much it was late at the worst.
+    #: How many steps were written.
     steps: int = 0
+    #: By how many seconds the latest of them was late.
     latest_s: float = 0.0
     #: Why it ended early, if it did. The devices that it drove are then off, as far as `off` says.
     stopped: str = ""
     off: OffReport | None = None
-    #: Each with its cycle, counted from 1.
+    #: The faults during the run, each with its cycle, counted from 1.
     faults: list[tuple[int, FaultRecord]] = field(default_factory=list)
-    #: Those that were active before it began.
+    #: The faults that were active before the run began.
     earlier_faults: list[FaultRecord] = field(default_factory=list)
     #: By reading, such as "backlight OUT1 (mA)": its means at one setting, in an early and a late cycle.
     drift: dict[str, tuple[float, float]] = field(default_factory=dict)
@@ -43,6 +44,7 @@ class Played:
 
     @property
     def summary(self) -> list[str]:
+        """The lines that tell the user of the cycles, the drift, what was not watched, and the faults."""
         lines = [
             f"Cycles done: {self.cycles}, in {self.seconds:.2f} s. Timing drift: "
             f"the latest of {self.steps} steps was {1e3 * self.latest_s:.0f} ms late"
@@ -73,8 +75,11 @@ class Played:
 
     @property
     def _fault_lines(self) -> list[str]:
-        lines = [f"Fault from before the start: {r.device}: {r.fault.label}" for r in self.earlier_faults]
-        lines += [f"Fault in cycle {n}: {each.device}: {each.fault.label}" for n, each in self.faults]
+        lines = []
+        for record in self.earlier_faults:
+            lines.append(f"Fault from before the start: {record.device}: {record.fault.label}")
+        for cycle, record in self.faults:
+            lines.append(f"Fault in cycle {cycle}: {record.device}: {record.fault.label}")
         if lines:
             return lines
         return ["Faults cannot be ruled out"] if self.doubts else ["No fault was detected"]
@@ -91,6 +96,7 @@ class Coverage:
         self._failing = False
 
     def failed(self, why: str) -> None:
+        """Note a look that failed. All the time since the last good one will count as unwatched."""
         self.failure = why
         self._failing = True
 

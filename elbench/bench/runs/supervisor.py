@@ -17,39 +17,55 @@ _METER_LOOK_SECONDS = 0.02
 
 
 class StoppedError(PreemptedError):
-    """A fault, a trip or the user has ended it."""
+    """A fault, a trip or the user has ended the run."""
 
 
 def refuse_a_faulty_device(bench: Bench, name: str) -> None:
-    """Raise InputError for a fault from before the user asked. A later one, or a trip, stops the run."""
+    """Raise InputError if the device is unavailable, or has a fault from before the user asked.
+
+    A later fault, or a trip, is not refused here: it stops the run.
+    """
     state = bench.states[name]
     if state.unavailable:
         raise InputError(f"{name} is unavailable: {state.unavailable}")
     if state.faults and not bench.tripped and not bench.halt:
-        raise InputError(f"{name} has the fault {min(f.name for f in state.faults)}; clear it first")
+        raise InputError(f"{name} has the fault {min(each.name for each in state.faults)}; clear it first")
 
 
 def why_unguarded(bench: Bench) -> str:
-    """Why nothing may run unattended just now: a trip has fired, or one that is set cannot see."""
+    """Return why nothing may run unattended just now, or "" if it may.
+
+    Either a trip has fired, or one that is set cannot see.
+    """
     blind = [record for record in bench.fault_log.open_records if record.fault.name == BLIND]
     records = [bench.tripped] if bench.tripped else blind
-    return next(iter([*(f"{r.device}: {r.fault.meaning}" for r in records), *blind_trips(bench.setup)]), "")
+    reasons = [f"{record.device}: {record.fault.meaning}" for record in records]
+    reasons += blind_trips(bench.setup)
+    return reasons[0] if reasons else ""
 
 
 class Supervisor:
-    """Makes a run's steps and waits, and ends the run at a halt. Use it inside `Bench.asking`."""
+    """Makes a run's steps and waits, watches the bench meanwhile, and ends the run at the first trouble.
+
+    Use it inside `Bench.asking`, so that a halt ends the run.
+    """
 
     def __init__(self, bench: Bench, devices: Sequence[str], abort: Event | None) -> None:
         self.bench = bench
         self._devices = devices
         self._abort = abort or Event()
         self._first_record = len(bench.fault_log.records)
+        #: A step has been tried, so there may be something to restore.
         self._changed = False
-        #: Why it ended early, if it did.
+        #: Why the run ended early. Empty if it did not.
         self.stopped = ""
 
     def check(self) -> None:
-        """Raise if the run has to end."""
+        """Raise if the run has to end.
+
+        That is PreemptedError for All off, BenchError if one of the run's devices does not answer, and
+        StoppedError for a trip, a blind trip, a new fault, another halt or an abort.
+        """
         bench = self.bench
         if bench.stop.is_set():
             raise PreemptedError("stopped by All off")
@@ -62,21 +78,26 @@ class Supervisor:
             raise StoppedError("it was aborted")
 
     def _new_fault(self) -> str:
-        records = self.bench.fault_log.records[self._first_record :]
-        faults = (f"{r.device}: {r.fault.name}: {r.fault.meaning}" for r in records if not r.fault.notice)
-        return next(faults, "")
+        """Describe the first fault that was logged since the run began, or return ""."""
+        for record in self.bench.fault_log.records[self._first_record :]:
+            if not record.fault.notice:
+                return f"{record.device}: {record.fault.name}: {record.fault.meaning}"
+        return ""
 
     def _halt(self) -> str:
+        """Describe the halt that has revoked the run's permit, by its fault if possible, or return ""."""
         halt = self.bench.halt
         if halt is Halt.FAULT:
             self.bench.watch()  # MAX8831 only names its fault when asked
             self._first_record = min(
                 (record.number for record in self.bench.fault_log.open_records), default=self._first_record
             )
-        return "" if halt is None else self._new_fault() or str(halt)
+        if halt is None:
+            return ""
+        return self._new_fault() or str(halt)
 
     def change(self, codes: Mapping[str, Codes]) -> None:
-        """Make one step."""
+        """Write one step's codes, by device, and check before and after that the run may go on."""
         self.check()
         self._changed = True
         try:
@@ -90,6 +111,7 @@ class Supervisor:
         self.check()
 
     def wait(self, seconds: float) -> None:
+        """Wait `seconds` while the bench is polled, and raise as soon as the run has to end."""
         self.bench.poller.wait(seconds, self.check)
 
     def settle(self, name: str, seconds: float) -> None:
@@ -106,7 +128,7 @@ class Supervisor:
         return found
 
     def read(self, meter: Meter) -> float:
-        """Raises MeterError."""
+        """Return one reading of the meter, and watch the bench until it comes. Raises MeterError."""
         reading = meter.request()
         try:
             while not reading.done():
@@ -117,7 +139,10 @@ class Supervisor:
 
     @contextmanager
     def restoring(self, name: str, settings: Iterable[str]) -> Iterator[None]:
-        """Puts those settings back however the block ends. A fault or an abort only shows in `stopped`."""
+        """Put those settings of the device back, however the block ends.
+
+        A fault or an abort is not raised, and only shows in `stopped`.
+        """
         held = self.bench.starting_state(name).codes
         before = {setting: held[setting] for setting in settings}
         try:
@@ -132,7 +157,10 @@ class Supervisor:
         self._restore(name, before)
 
     def _restore(self, name: str, before: Codes) -> None:
-        """All off comes first. The gate keeps off what it, a trip or a fault has turned off."""
+        """Write the settings from before the run, and note in `stopped` if that was refused.
+
+        A pending All off is run first. The gate keeps off what All off, a trip or a fault has turned off.
+        """
         bench = self.bench
         if bench.stop.is_set():
             bench.try_off()
@@ -146,12 +174,12 @@ class Supervisor:
             bench.poller.settle([name])
         self.stopped = self.stopped or why_unguarded(bench)
         if why_not:
-            self.stopped = "; ".join(
-                filter(None, [self.stopped, f"{next(iter(before))} is not restored{why_not}"])
-            )
+            setting = next(iter(before))
+            not_restored = f"{setting} is not restored{why_not}"
+            self.stopped = f"{self.stopped}; {not_restored}" if self.stopped else not_restored
 
     def _put_back(self, name: str, codes: Codes) -> str:
-        """Gives the end of a sentence that says why it could not, if so."""
+        """Write the codes. Return "" if that worked, or else the end of a sentence that says why not."""
         try:
             report = self.bench.change({name: codes}, restores=True)
         except (InputError, TripError) as error:

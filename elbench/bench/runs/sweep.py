@@ -39,10 +39,12 @@ class SweepRequest:
         return plan_sweep(start, self.setting, self.first, self.last, self.step, self.dwell, self.samples)
 
     def judge(self, start: Setup) -> list[str]:
+        """Judge the whole sweep from those settings, with no hardware, and return its warnings."""
         device = start.device(self.device)
         return self.plan(device).judge(device, start.trips)
 
     def prepare(self, bench: Bench, meter: Meter | None = None) -> "SweepRun":
+        """Read the device, and plan the sweep from what it holds."""
         held = bench.read(self.device).device(self.device)
         return SweepRun(bench, self.plan(held), meter, self.ask)
 
@@ -78,6 +80,7 @@ class SweepRun:
         return sweep
 
     def _visit_the_steps(self, supervisor: Supervisor, on_progress: Callable[[], None]) -> None:
+        """Write each step, wait for it to settle and measure it. Then put the setting back."""
         sweep = self.sweep
         name = sweep.device.name
         dwell_s = sweep.dwell_s
