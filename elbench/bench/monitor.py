@@ -66,7 +66,7 @@ class Monitor:
         self._failures: dict[str, str] = {}
         #: Called at once with a device that stops giving samples, and why.
         self.on_dropout: Callable[[str, str], None] = lambda device, why: None
-        #: Asked between two samples.
+        #: Called between two samples. Monitoring ends when it returns True.
         self.should_end: Callable[[], bool] = lambda: False
 
     def __iter__(self) -> Iterator[Sample]:
@@ -86,6 +86,7 @@ class Monitor:
             raise MeterError(meter_error)
 
     def _from_the_meter(self) -> Iterator[Sample]:
+        """Yield an empty sample for each reading of the meter, on a bench that has no ADC."""
         assert self._meter is not None
         start_s = self._bus.now()
         count = 0
@@ -96,6 +97,7 @@ class Monitor:
             self._poller.poll(more=False, idle_s=_METER_LOOK_SECONDS)
 
     def _from_adcs(self) -> Iterator[Sample]:
+        """Yield the ADCs' samples, and at the end raise BenchError if a device dropped out."""
         start_s = self._bus.now()
         count = 0
         while self._poller.working_adcs and self._wants_more(count, start_s):
@@ -111,6 +113,7 @@ class Monitor:
         return count < self._most_samples and self._bus.now() - start_s < self._most_seconds
 
     def _note_dropout(self, device: str, cause: str) -> None:
+        """Keep the cause, and call `on_dropout` the first time that this device drops out."""
         if device not in self._failures:
             self.on_dropout(device, cause)
         self._failures[device] = cause

@@ -22,6 +22,8 @@ _TRUSTED_SECONDS = 12 * 3600
 
 
 class SavedPins(PinMemory):
+    """Keeps the levels of an adapter's setting pins in a file, from one connection to the next."""
+
     def __init__(self, setup: Setup) -> None:
         devices = setup.devices.values()
         self._named = {pin for device in devices for pin in device.pins_for(PinUse.SETTING).values()}
@@ -30,6 +32,7 @@ class SavedPins(PinMemory):
         self._file = Path()
 
     def recall(self, adapter: str) -> Mapping[str, bool]:
+        """Return the levels that were saved for this adapter and still apply, and forget the others."""
         self._file = state_folder() / "pins" / f"{hashlib.sha256(adapter.encode()).hexdigest()[:16]}.json"
         with suppress(OSError, ValueError, AttributeError):
             saved = json.loads(self._file.read_bytes())
@@ -44,6 +47,7 @@ class SavedPins(PinMemory):
         return self._levels
 
     def note(self, changes: Sequence[SetPin]) -> None:
+        """Save the levels of the pins that these changes set for good, and forget the other pins changed."""
         before = dict(self._levels)
         for change in changes:
             if change.lasting and change.level is not None:

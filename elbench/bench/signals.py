@@ -17,7 +17,10 @@ _CONSOLE_SECONDS = 4.5
 
 @contextmanager
 def on_termination(handle: Callable[[int], None]) -> Iterator[None]:
-    """`handle` is given the signal's number, perhaps in another thread. It should only set a flag."""
+    """Call `handle` whenever the process is asked to end during the block.
+
+    `handle` is given the signal's number, perhaps in another thread. It should only set a flag.
+    """
     with ExitStack() as stack:
         for name in _NAMES:
             stack.enter_context(on_signal(name, handle))
@@ -28,6 +31,10 @@ def on_termination(handle: Callable[[int], None]) -> Iterator[None]:
 
 @contextmanager
 def on_signal(name: str, handle: Callable[[int], None]) -> Iterator[None]:
+    """Call `handle` for the named signal during the block.
+
+    This does nothing outside the main thread, or where the platform has no such signal.
+    """
     number = getattr(signal, name, None)
     # Under nohup, a hang-up is meant to be ignored.
     ignored = name == "SIGHUP" and number and signal.getsignal(number) == signal.SIG_IGN
@@ -43,7 +50,10 @@ def on_signal(name: str, handle: Callable[[int], None]) -> Iterator[None]:
 
 @contextmanager
 def _on_console_close(kernel32: Any, prototype: Any, handle: Callable[[int], None]) -> Iterator[None]:
-    """Windows ends the process as soon as its handler returns, so the handler waits for the block to end."""
+    """Call `handle` if the Windows console closes, or the session ends, during the block.
+
+    Windows ends the process as soon as its handler returns, so the handler waits for the block to end.
+    """
     done = Event()
 
     def closing(event: int) -> bool:
