@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain
 
 from .driver.chip import Device
 from .driver.steps import Plan, Write
@@ -38,6 +39,7 @@ class Change:
 
     @property
     def turns_on(self) -> bool:
+        """Whether the change sets an enable bit, or lights an output that was dark."""
         return bool(self.wanted.switched_on - self.before.switched_on)
 
     @property
@@ -56,11 +58,13 @@ class Change:
 
     @property
     def settings_only_while_off(self) -> list[str]:
+        """The edited settings that the chip only accepts while it is off."""
         fields = self.wanted.chip.table.settings
         return [name for name in self.edits if fields[name].only_while_off]
 
     @property
     def edits(self) -> dict[str, int]:
+        """The settings that differ from before, with their new codes."""
         return {name: code for name, code in self.wanted.codes.items() if self.before.codes[name] != code}
 
     @property
@@ -70,19 +74,23 @@ class Change:
             return True
         if not self.wanted.outputs_on:
             return False
-        old, new = _levels(self.before), _levels(self.wanted)
+        old = _levels(self.before)
+        new = _levels(self.wanted)
         dims = any(new[key] < old[key] for key in new) or self.wanted.outputs_on < self.before.outputs_on
         return not dims or any(new[key] > old[key] for key in new)
 
 
 def _levels(device: Device) -> dict[str, float]:
-    """Each lamp's calculated light, and the current that a trip would see. NaN where a pin decides."""
+    """Return each lamp's calculated light, and the current that a trip would see.
+
+    A value that a pin decides is NaN.
+    """
     levels = {lamp.name: lamp.light for lamp in device.chip.lamps(device)}
     return levels | {"current": on_time_milliamps(device)}
 
 
 def on_time_milliamps(device: Device) -> float:
-    """The highest string current that the settings ask for, on a chip that measures it. Otherwise 0."""
+    """Return the highest string current that the settings ask for, or 0 on a chip that has no ADC."""
     if device.chip.adc is None:
         return 0.0
     drives = device.chip.adc.drives(device)
@@ -91,11 +99,14 @@ def on_time_milliamps(device: Device) -> float:
 
 
 def states_on_the_way(before: Device, plan: Plan) -> Iterator[Device]:
-    """Give the settings that are in force after each of the plan's writes."""
-    table, pointer = before.chip.table, before.chip.pointer
+    """Yield the settings that are in force after each of the plan's writes."""
+    table = before.chip.table
+    pointer = before.chip.pointer
     state = before
     waiting: dict[str, int] = {}
-    for step in (step for stage in plan for step in stage if isinstance(step, Write)):
+    for step in chain.from_iterable(plan):
+        if not isinstance(step, Write):
+            continue
         if step.register == pointer.update:
             state = state.changed(waiting)
         elif step.register in pointer.waits_for_update:
@@ -106,7 +117,8 @@ def states_on_the_way(before: Device, plan: Plan) -> Iterator[Device]:
 
 
 def turned_off(device: Device) -> Device:
-    """The device with the settings that All off would leave."""
+    """Return the device with the settings that All off would leave."""
     if not device.chip.readable:
         return device.changed(device.chip.table.power_on)
-    return [device, *states_on_the_way(device, device.chip.off_plan(device, device.codes))][-1]
+    states = list(states_on_the_way(device, device.chip.off_plan(device, device.codes)))
+    return states[-1] if states else device

@@ -28,9 +28,9 @@ class AboveTripError(TripError):
 class Found:
     """What the read stage found out about one device."""
 
-    #: As the bench file has it.
+    #: The device as the bench file has it.
     filed: Device
-    #: None for a write-only chip that was never sent anything.
+    #: The device with the chip's settings. None for a write-only chip that was never sent anything.
     held: Device | None
     #: It was reset or half written, and has not been given a whole set of settings since.
     lost_settings: bool = False
@@ -41,16 +41,17 @@ class Found:
 
     @property
     def before(self) -> Device:
+        """The settings that a change starts from: those held, or else the power-on values."""
         return self.held or self.filed.changed(self.filed.chip.table.power_on)
 
 
 def judge(
     targets: Mapping[str, Target], found: Mapping[str, Found], trips: Trips, halt: str = ""
 ) -> dict[str, Change]:
-    """Give each target's change. Raises InputError, or else TripError, if any of them is refused.
+    """Return each target's change. Raise InputError, or else TripError, if any of them is refused.
 
-    `found` also has the devices that a trip watches. `halt` says what has revoked the request's permit:
-    an edit then turns nothing on, and whole settings that would do so raise HaltedError.
+    `found` also has the devices that a trip watches. `halt` says what has revoked the request's permit: an
+    edit then turns nothing on, and whole settings that would do so raise HaltedError.
     """
     changes = {name: _plan(found[name], target, halt) for name, target in targets.items()}
     for change in changes.values():
@@ -63,7 +64,7 @@ def judge(
 
 
 def judge_steps(start: Device, steps: Iterable[Codes], trips: Trips) -> None:
-    """Judge a whole sweep, table or fade before its first step, as `judge` does."""
+    """Judge a whole sweep, table or fade before its first step. Raise if any step is refused."""
     changes = []
     state = start
     for codes in steps:
@@ -74,7 +75,7 @@ def judge_steps(start: Device, steps: Iterable[Codes], trips: Trips) -> None:
 
 
 def above_trip(device: Device, trips: Trips) -> str:
-    """Say so if the settings ask for more current than the trip allows."""
+    """Return a message if the settings ask for more current than the trip allows, or else ""."""
     milliamps = on_time_milliamps(device)
     if trips.current_a is None or not exceeds(milliamps, 1e3 * trips.current_a):
         return ""
@@ -83,11 +84,12 @@ def above_trip(device: Device, trips: Trips) -> str:
 
 
 def as_edit(codes: Codes) -> Edit:
+    """Return the edit that asks for these raw codes."""
     return Edit({setting: {"code": code} for setting, code in codes.items()})
 
 
 def warnings_of(states: Iterable[Device]) -> list[str]:
-    """Give the warnings that files with these states would get, one for each setting."""
+    """Return the warnings that files with these states would get, one for each setting."""
     found: dict[tuple[str, str, str], str] = {}
     for state in states:
         for problem in setting_problems(state):
@@ -97,13 +99,17 @@ def warnings_of(states: Iterable[Device]) -> list[str]:
 
 
 def as_held(filed: Device, codes: Codes) -> Device:
-    """The device with a chip's settings. A power-on value that the file does not ask for was never chosen."""
+    """Return the device with a chip's settings.
+
+    A power-on value that the file does not ask for was never chosen, and so counts as unstated.
+    """
     power_on = filed.chip.table.power_on
     unchosen = {name for name, code in codes.items() if code == power_on[name] != filed.codes[name]}
     return replace(filed.changed(codes), unstated=filed.unstated | unchosen)
 
 
 def _plan(found: Found, target: Target, halt: str) -> Change:
+    """Return the change that takes one device to its target. Raise if its state forbids that."""
     before = found.before
     if isinstance(target, Whole):
         change = _planned(before, target.device, whole=True)
@@ -145,6 +151,7 @@ def _without_turning_on(change: Change) -> Device:
 
 
 def _planned(before: Device, wanted: Device, *, whole: bool) -> Change:
+    """Plan the change, and raise InputError if its end or a state on the way breaks a rule or a limit."""
     if whole:
         refuse(wanted, errors(wanted))
     else:
@@ -162,13 +169,17 @@ def _planned(before: Device, wanted: Device, *, whole: bool) -> Change:
 
 
 def _lit_states_between(change: Change) -> list[Device]:
+    """Return the states between the change's two ends in which an output is on."""
     ends = (change.before.codes, change.wanted.codes)
     states = states_on_the_way(change.before, change.plan)
     return [state for state in states if state.codes not in ends and state.outputs_on]
 
 
 def _refuse_above_trip(change: Change, trips: Trips) -> None:
-    """An edit that only dims goes through: refusing it would leave more current flowing."""
+    """Raise AboveTripError if the change ends above the current trip, or passes it on the way.
+
+    An edit that only dims goes through: refusing it would leave more current flowing.
+    """
     if trips.current_a is None:
         return
     states = [change.wanted] if change.whole or change.may_brighten else []

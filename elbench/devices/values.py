@@ -10,16 +10,18 @@ from .driver.chip import Chip, Device
 
 
 def quoted(raw: object) -> str:
-    """A value much as it stands in a file, cut short where it is long."""
+    """Return a value much as it stands in a file, cut short where it is long."""
     text = json.dumps(raw, ensure_ascii=False, default=str)
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
 def setting_named(chip: Chip, name: str) -> str:
+    """Return the chip's own name for a setting as the user wrote it. Raises BadValueError."""
     return chip.table.setting_named(name, chip.name)
 
 
 def limit_named(chip: Chip, name: str) -> str:
+    """Return the name of the setting or extra limit that the user means. Raises BadValueError."""
     extra = [spec.name for spec in chip.extra_limits]
     if name.strip().lower() in extra:
         return name.strip().lower()
@@ -31,6 +33,7 @@ def limit_named(chip: Chip, name: str) -> str:
 
 
 def parse_setting(device: Device, setting: str, raw: object) -> int:
+    """Return the code for one value, given in units or as `{ code = N }`. Raises BadValueError."""
     scale = device.scale(setting)
     if not isinstance(raw, Mapping):
         limit = device.limits.get(setting)
@@ -43,12 +46,15 @@ def parse_setting(device: Device, setting: str, raw: object) -> int:
 
 
 def in_parsing_order(chip: Chip, settings: Mapping[str, object]) -> list[str]:
-    """A scale that depends on other settings, as a duty does on its frequency, comes last."""
+    """Return the settings' names, with those last whose scale depends on other settings.
+
+    A duty, for one, depends on its frequency.
+    """
     return sorted(settings, key=lambda name: not isinstance(chip.table.settings[name].scale, Scale))
 
 
 def parse_changes(device: Device, values: Mapping[str, object]) -> dict[str, int]:
-    """The codes for `values`. Raises InputError with every value that is refused."""
+    """Return the codes for `values`. Raises InputError with every value that is refused."""
     named: dict[str, object] = {}
     codes: dict[str, int] = {}
     problems = []
