@@ -11,6 +11,8 @@ _ABSENT = "(none)"
 
 @dataclass(frozen=True)
 class Difference:
+    """One setting of one device that differs between two setups, with both values as text."""
+
     device: str
     setting: str
     left: str
@@ -21,17 +23,21 @@ class Difference:
 
 
 def setting_differences(left: Device, right: Device) -> list[Difference]:
+    """Return the settings that differ. Two codes that read the same are told apart by their numbers."""
     differences = []
     for name in left.chip.table.settings:
-        codes, texts = (left.codes[name], right.codes[name]), (left.text(name), right.text(name))
-        if codes[0] != codes[1] and texts[0] == texts[1]:
-            texts = (f"{texts[0]} (code 0x{codes[0]:02X})", f"{texts[1]} (code 0x{codes[1]:02X})")
-        if texts[0] != texts[1]:
-            differences.append(Difference(left.name, name, *texts))
+        left_text = left.text(name)
+        right_text = right.text(name)
+        if left.codes[name] != right.codes[name] and left_text == right_text:
+            left_text += f" (code 0x{left.codes[name]:02X})"
+            right_text += f" (code 0x{right.codes[name]:02X})"
+        if left_text != right_text:
+            differences.append(Difference(left.name, name, left_text, right_text))
     return differences
 
 
 def setup_differences(left: Setup, right: Setup) -> list[Difference]:
+    """Return the differences in the devices' chips, addresses and settings."""
     found = []
     for one, other in _pairs(left, right):
         places = [device.place if device else _ABSENT for device in (one, other)]
@@ -43,27 +49,31 @@ def setup_differences(left: Setup, right: Setup) -> list[Difference]:
 
 
 def other_differences(left: Setup, right: Setup) -> list[Difference]:
-    """In pins, board values and limits, which are no settings."""
+    """Return the differences in pins, board values and limits, which are not settings."""
     found = []
     for one, other in _pairs(left, right):
-        for section in ("pins", "board", "limits") if one and other else ():
-            ours, theirs = getattr(one, section), getattr(other, section)
-            texts = {
-                key: (str(ours.get(key, _ABSENT)), str(theirs.get(key, _ABSENT)))
-                for key in {**ours, **theirs}
-            }
-            found += [
-                Difference(one.name, f"{section}.{key}", a, b)
-                for key, (a, b) in texts.items()
-                if one and a != b
-            ]
+        if one is None or other is None:
+            continue
+        for section in ("pins", "board", "limits"):
+            left_values = getattr(one, section)
+            right_values = getattr(other, section)
+            for key in {**left_values, **right_values}:
+                left_text = str(left_values.get(key, _ABSENT))
+                right_text = str(right_values.get(key, _ABSENT))
+                if left_text != right_text:
+                    found.append(Difference(one.name, f"{section}.{key}", left_text, right_text))
     return found
 
 
 def _pairs(left: Setup, right: Setup) -> Iterator[tuple[Device | None, Device | None]]:
-    """Devices of one chip go together by name, or else by address: an imported bench has other names."""
+    """Yield each device with its counterpart in the other setup, or with None.
+
+    Devices of one chip go together by name, or else by address: an imported bench has other names.
+    """
     named = {
-        n for n, device in left.devices.items() if n in right.devices and right.devices[n].chip is device.chip
+        name
+        for name, device in left.devices.items()
+        if name in right.devices and right.devices[name].chip is device.chip
     }
     spare = {device.identity: device for name, device in right.devices.items() if name not in named}
     for name, device in left.devices.items():

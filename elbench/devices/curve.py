@@ -12,6 +12,8 @@ MOST_LEVELS = 4096
 
 @dataclass(frozen=True)
 class Level:
+    """One level of a dimming table: its light, and the codes that give it."""
+
     level: int
     #: Both are parts of the top level's light: what the law asks for, and what these codes should give.
     target: float
@@ -21,6 +23,8 @@ class Level:
 
 @dataclass(frozen=True)
 class Curve:
+    """A dimming table for one device: the codes for each level of brightness."""
+
     device: str
     #: The settings that dim. A level's codes may hold others too, such as an enable bit for level 0.
     settings: tuple[str, ...]
@@ -37,29 +41,30 @@ class Curve:
 
     @property
     def title(self) -> str:
+        """The device and the settings that dim, as in "backlight.ton1,ton2"."""
         return f"{self.device}.{','.join(self.settings)}"
 
     def level(self, number: object) -> Level:
+        """Return the level with that number. Raises InputError if there is none."""
         if type(number) is not int or not 0 <= number < len(self.levels):
             raise InputError(f"{self.title} has the levels 0 to {len(self.levels) - 1}, and not {number!r}")
         return self.levels[number]
 
     def outdated(self, device: Device) -> str:
-        """What has changed under it, if anything."""
+        """Return a warning if a setting that the table's light depends on has changed, or else ""."""
         changes = [
-            f"{n} was {was}, and is {device.text(n)}"
-            for n, was in self.rests_on.items()
-            if device.text(n) != was
+            f"{name} was {was}, and is {device.text(name)}"
+            for name, was in self.rests_on.items()
+            if device.text(name) != was
         ]
-        return (
-            f"{'; '.join(changes)}. Its levels no longer give the light that they did: make it again"
-            * bool(changes)
-        )
+        if not changes:
+            return ""
+        return f"{'; '.join(changes)}. Its levels no longer give the light that they did: make it again"
 
     def refusal(self, device: Device) -> str:
-        """Why the device may not be given one of its levels, if so.
+        """Return why the device may not be given one of the levels, or "" if it may have all.
 
-        Rules are bounds, so some stand for all.
+        The rules are bounds, so only the ends and about 16 levels between them are checked.
         """
         known = set(errors(device))
         for level in (self.levels[-1], *self.levels[:2], *self.levels[:: len(self.levels) // 16 + 1]):
