@@ -15,6 +15,8 @@ Origin = tuple[str, int | str]
 
 @dataclass(frozen=True)
 class Input:
+    """One value that a calculator asks for."""
+
     name: str
     label: str
     #: Empty for a plain number.
@@ -26,6 +28,7 @@ class Input:
     may_be_zero: bool = False
 
     def parse(self, text: str) -> float:
+        """Return the number that the text gives, in the input's unit. Raises BadValueError."""
         if self.unit:
             value = parse_quantity(text, self.unit)[0]
         elif not text.strip().isdecimal() or len(text) > 6:
@@ -39,6 +42,8 @@ class Input:
 
 @dataclass(frozen=True)
 class Result:
+    """One value that a calculator found, with the equation that gave it."""
+
     label: str
     value: float
     unit: str
@@ -50,15 +55,18 @@ class Result:
 
     @property
     def row(self) -> tuple[str, ...]:
+        """The texts of `cells`, followed by the equation and its source."""
         return *self.cells, self.equation, self.source
 
     @property
     def cells(self) -> tuple[str, str, str]:
+        """The label, the value and the standard value, as texts."""
         fitted = f"{show(self.standard[0], self.unit)} ({self.standard[1]})" if self.standard else ""
         return self.label, show(self.value, self.unit), fitted
 
 
 def show(value: float, unit: str) -> str:
+    """Return the value as text, to three digits, with an SI prefix where its unit takes one."""
     if unit in ("", "%", _CELSIUS, "W", "in²", "Vpp"):
         return f"{value:.3g} {unit}".strip() if value < 1000 else f"{value:.0f} {unit}".strip()
     return format_quantity(value, unit, digits=3)
@@ -76,13 +84,17 @@ class Sheet:
     board: dict[str, str] = field(default_factory=dict)
 
     def add(self, label: str, value: float, unit: str, by: Origin) -> float:
+        """Record a result, with the equation that it was found `by`, and return its value."""
         self._record(label, value, unit, None, by)
         return value
 
     def part(
         self, label: str, value: float, unit: str, by: Origin, series: str, side: str = "nearest"
     ) -> float:
-        """Gives the standard value: the nearest, or with `side` the next one "above" or "below"."""
+        """Record a component's value, and return the standard value to fit from that E series.
+
+        That is the nearest one, or with `side` the next one "above" or "below".
+        """
         import eseries
 
         finders = {
@@ -102,14 +114,14 @@ class Sheet:
         self.results.append(Result(label, value, unit, standard, equation, source))
 
     def rate(self, what: str, value: float, unit: str, least: float = -1e99, most: float = 1e99) -> None:
-        """Warns if a rating is passed."""
+        """Add a warning if the value is outside its rating, from `least` to `most`."""
         value = float(f"{value:.9g}")
         if not least <= value <= most:
             side, bound = ("below", least) if value < least else ("above", most)
             self.warnings.append(f"{what} is {show(value, unit)}, {side} the {show(bound, unit)} allowed")
 
     def given_to(self, device: Device) -> Device:
-        """The device with the board values found here. Its settings keep their codes."""
+        """Return the device with the board values found here. Its settings keep their codes."""
         specs = {spec.name: spec for spec in device.chip.board}
         try:
             board = {name: specs[name].parse(value) for name, value in self.board.items()}
@@ -120,6 +132,8 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Calculator:
+    """A chip's design calculator: its inputs, and the function that fills a sheet from them."""
+
     name: str
     chip: str
     title: str
@@ -127,14 +141,20 @@ class Calculator:
     work: Callable[[SimpleNamespace, Sheet], None]
 
     def defaults(self, device: Device | None = None) -> dict[str, str]:
-        return {
-            each.name: str((device and each.from_device(device)) or each.default or "")
-            for each in self.inputs
-        }
+        """Return each input's starting text: the device's value where it has one, or else the example."""
+        texts = {}
+        for each in self.inputs:
+            from_device = each.from_device(device) if device else None
+            texts[each.name] = str(from_device or each.default or "")
+        return texts
 
     def calculate(self, given: Mapping[str, str]) -> Sheet:
-        """`given` has text with units; what it lacks takes its default. Raises InputError."""
-        known, texts = {each.name: each for each in self.inputs}, self.defaults() | dict(given)
+        """Parse the inputs, and return the sheet of results. Raises InputError.
+
+        `given` has text with units, by input. An input that it lacks takes its default.
+        """
+        known = {each.name: each for each in self.inputs}
+        texts = self.defaults() | dict(given)
         problems = [
             f"{name} is not an input of {self.name}{did_you_mean(name, known)}"
             for name in texts
@@ -158,5 +178,6 @@ class Calculator:
 
 
 def require(condition: bool, otherwise: str) -> None:
+    """Raise InputError with the message `otherwise`, unless the condition holds."""
     if not condition:
         raise InputError(otherwise)

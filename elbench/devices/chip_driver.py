@@ -14,5 +14,5 @@ class ChipDriver:
 
     chip: Chip
     watcher: Callable[[], Watcher]
-    #: For a chip whose description has an `adc`.
+    #: Makes the sampler, for a chip whose description has an `adc`.
     sampler: Callable[[], Sampler] | None = None

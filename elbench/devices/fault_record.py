@@ -10,8 +10,11 @@ from .driver.sampling import Sample
 
 @dataclass(frozen=True)
 class FaultRecord:
+    """One occurrence of a fault, with the registers of that moment and the readings before it."""
+
+    #: Its index in the fault log.
     number: int
-    #: On the bench's clock, as samples are.
+    #: When it was found, on the bench's clock, as samples are timed.
     time_s: float
     when: datetime
     device: str

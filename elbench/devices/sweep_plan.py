@@ -21,18 +21,22 @@ DEFAULT_SAMPLES = 8
 
 @dataclass(frozen=True)
 class Point:
+    """What was measured at one step of a sweep."""
+
     code: int
     #: The mean of the step's samples, on a chip that has an ADC.
     mean: Sample | None = None
     #: What the user read off an instrument.
     typed: str = ""
-    #: The meter's, where there is one.
+    #: The meter's reading, where there is one.
     reading: float | None = None
 
 
 @dataclass
 class Sweep:
-    #: With the settings that it had at the start.
+    """The steps of a sweep of one setting, and the points that have been measured so far."""
+
+    #: The device, with the settings that it had at the start.
     device: Device
     setting: str
     codes: Sequence[int]
@@ -42,17 +46,17 @@ class Sweep:
     #: Why it ended early, if it did.
     stopped: str = ""
     simulated: bool = False
-    #: None without a meter.
+    #: The unit of the meter's readings. None without a meter.
     meter_unit: str | None = None
     #: The outputs that the meter is on, where that is not all that the setting dims.
     metered_lamps: Sequence[str] = ()
 
     def at(self, code: int) -> dict[str, int]:
-        """The change for one step."""
+        """Return the codes to write for one step: the swept setting's, and those tied to it."""
         return self.device.with_tied({self.setting: code})
 
     def judge(self, start: Device, trips: Trips) -> list[str]:
-        """Judge the steps from those settings, and give the warnings. Raises InputError or TripError."""
+        """Judge the steps from those settings, and return the warnings. Raises InputError or TripError."""
         # The rules on a size are bounds, so for a very long sweep its ends and a selection stand for it.
         codes = [*self.codes[:: len(self.codes) // 300 + 1], self.codes[-1]]
         judge_steps(start, map(self.at, codes), trips)
@@ -68,16 +72,20 @@ def plan_sweep(
     dwell: object = DEFAULT_DWELL,
     samples: int = DEFAULT_SAMPLES,
 ) -> Sweep:
-    """Values are given as in a file. Raises InputError unless every step keeps the rules and limits."""
-    first, last = (next(iter(parse_changes(device, {setting: raw}).values())) for raw in (start, end))
+    """Return the sweep of a setting from `start` to `end`. Values are given as in a file.
+
+    Raises InputError unless every step keeps the rules and limits.
+    """
+    first = _code_of(device, setting, start)
+    last = _code_of(device, setting, end)
     setting = setting_named(device.chip, setting)
     scale = device.scale(setting)
     try:
-        codes = (
-            _stepped(scale, first, last, step)
-            if step and isinstance(scale, Magnitude)
-            else scale.between(first, last)
-        )
+        codes: Sequence[int]
+        if step and isinstance(scale, Magnitude):
+            codes = _stepped(scale, first, last, step)
+        else:
+            codes = scale.between(first, last)
         if step and not isinstance(scale, Magnitude):
             raise BadValueError("does not apply to a setting without a size")
     except BadValueError as error:
@@ -87,8 +95,16 @@ def plan_sweep(
     return sweep
 
 
+def _code_of(device: Device, setting: str, raw: object) -> int:
+    """Return the code for one value of a setting, given as in a file."""
+    return next(iter(parse_changes(device, {setting: raw}).values()))
+
+
 def _stepped(scale: Magnitude, first: int, last: int, step: object) -> list[int]:
-    size, start, end = scale.measure(step), scale.value(first), scale.value(last)
+    """Return the codes from `first` to `last` that lie nearest to each multiple of `step`, once each."""
+    size = scale.measure(step)
+    start = scale.value(first)
+    end = scale.value(last)
     if not size > 0:
         raise BadValueError("has to be above zero")
     every = scale.between(first, last)
@@ -103,7 +119,7 @@ def _stepped(scale: Magnitude, first: int, last: int, step: object) -> list[int]
 
 
 def dwell_seconds(given: object, what: str = "dwell") -> float:
-    """A bare number is in seconds."""
+    """Return a time in seconds, which is also the unit of a bare number. `what` names it in an error."""
     dwell = f"{given:.9f}" if isinstance(given, float) else str(given)
     try:
         seconds = parse_quantity(dwell if dwell.strip()[-1:].isalpha() else f"{dwell} s", "s")[0]
@@ -115,7 +131,10 @@ def dwell_seconds(given: object, what: str = "dwell") -> float:
 
 
 def mean_of(samples: Sequence[Sample]) -> Sample:
-    """A value that some of the samples lack is left out: the mean of the rest could mislead."""
+    """Return the mean of the samples.
+
+    A value that some of the samples lack is left out: the mean of the rest could mislead.
+    """
 
     def mean(values: Sequence[float | None]) -> float | None:
         return None if None in values else fmean(value or 0.0 for value in values)

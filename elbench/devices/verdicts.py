@@ -11,13 +11,15 @@ from .sweep_plan import Sweep
 
 
 class Verdict(StrEnum):
+    """Whether a measurement keeps its limit. The members go from best to worst."""
+
     PASS = "pass"
     UNDECIDED = "cannot tell"
     FAIL = "fail"
 
     @classmethod
     def of(cls, least: float, most: float, limit: float) -> "Verdict":
-        """For a deviation that is only known to lie from `least` to `most`, and may be ±`limit`."""
+        """Judge a deviation that is only known to lie from `least` to `most`, against ±`limit`."""
         if least > limit or most < -limit:
             return cls.FAIL
         return cls.PASS if -limit <= least and most <= limit else cls.UNDECIDED
@@ -25,6 +27,8 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Finding:
+    """One row of a board check: a measurement, its limit and the verdict."""
+
     test: str
     setting: str
     channel: str
@@ -36,29 +40,37 @@ class Finding:
 
     @property
     def cells(self) -> tuple[str, ...]:
+        """The fields as texts, in the order of `FINDING_HEADER`."""
         return tuple(map(str, astuple(self)))
 
 
 FINDING_HEADER = ("Test", "Setting", "String", "Measured", "True value", "Allowed", "Verdict")
 
 
-#: By an ammeter's unit.
+#: The milliamperes in each unit that an ammeter may have.
 AMMETER_MILLIAMPS = {"A": 1e3, "mA": 1.0}
 
 
 def require_ammeter(unit: str) -> None:
-    """With no unit it is in amperes, as SCPI is."""
+    """Raise InputError unless the unit is an ammeter's. No unit means amperes, as in SCPI."""
     if unit and unit not in AMMETER_MILLIAMPS:
         raise InputError(f"the board check needs an ammeter, whose unit is A or mA, and not {unit}")
 
 
 class _Planning(Protocol):
+    """A chip's function that plans its board check."""
+
     def __call__(self, device: Device, highest: object, string: int | None = None) -> Sweep:
-        """Up to `highest`, or the present value. `string` has the ammeter. Raises InputError."""
+        """Return the sweep up to `highest`, or up to the present value. Raises InputError.
+
+        `string` is the one that has the ammeter.
+        """
 
 
 @dataclass(frozen=True)
 class BoardCheck:
+    """A chip's board check: how to plan its sweep, and how to judge the points."""
+
     plan: _Planning
     judge: Callable[[Sweep], list[Finding]]
     #: How far the verdicts can be trusted.
@@ -66,12 +78,13 @@ class BoardCheck:
 
 
 def summary(findings: Iterable[Finding]) -> list[str]:
-    """A line for each test. One failure fails it."""
+    """Return a line for each test, with its worst verdict and the count of each verdict."""
     tests: dict[str, list[Verdict]] = {}
     for finding in findings:
         tests.setdefault(finding.test, []).append(finding.verdict)
-    return [
-        f"{test}: {max(verdicts, key=list(Verdict).index)} "
-        f"({', '.join(f'{verdicts.count(each)} {each}' for each in Verdict if each in verdicts)})"
-        for test, verdicts in tests.items()
-    ]
+    lines = []
+    for test, verdicts in tests.items():
+        worst = max(verdicts, key=list(Verdict).index)
+        counts = ", ".join(f"{verdicts.count(each)} {each}" for each in Verdict if each in verdicts)
+        lines.append(f"{test}: {worst} ({counts})")
+    return lines
