@@ -147,7 +147,8 @@ class Reasons(Slot):
 
     def __init__(self, view: DeviceView, *settings: str) -> None:
         super().__init__(quiet_colour, scale=SMALL)
-        self._view, self._settings = view, settings
+        self._view = view
+        self._settings = settings
         view.changed.connect(self._refresh)
         self._refresh()
 
