@@ -26,15 +26,19 @@ from .widgets.theme import THEMES, use_theme
 
 _log = logging.getLogger("elbench")
 _LONGEST_WAIT_MS = 300
+#: A process that a signal ends exits with this plus the signal's number, as shells report it.
+_SIGNAL_EXIT_BASE = 128
+_MOST_LOG_BYTES = 1024 * 1024
 
 
 def run(file: Path | None, adapter: str | None) -> int:
+    """Open the window on `file` and `adapter`, and return the exit status once it has closed."""
     _start_log()
     application = QApplication(sys.argv[:1])
     dress(application)
     window = MainWindow()
-    sys.excepthook = partial(_failed, window)
-    with on_termination(_stopper(window)):
+    sys.excepthook = partial(_on_uncaught_error, window)
+    with on_termination(_termination_handler(window)):
         if file:
             window.session.document.open(load(file, forbidden_ok=True), file)
             remember_file(file)
@@ -44,7 +48,7 @@ def run(file: Path | None, adapter: str | None) -> int:
 
 
 def _show_when_ready(window: MainWindow) -> None:
-    """Once it is known what it connects to, so that no empty bench flashes by.
+    """Show the window once it is known what it connects to, so that no empty bench flashes by.
 
     A slow USB is not waited for.
     """
@@ -61,6 +65,7 @@ def _show_when_ready(window: MainWindow) -> None:
 
 
 def dress(application: QApplication) -> None:
+    """Give the application its name, style, icon and theme."""
     application.setApplicationName("elbench")
     application.setDesktopFileName("elbench")
     application.setStyle("Fusion")
@@ -74,19 +79,25 @@ def dress(application: QApplication) -> None:
 
 
 def begin(window: MainWindow, adapter: str | None) -> None:
+    """Offer back the edits of a crashed window, then connect to `adapter`, or else to the likeliest one."""
     window.files.offer_drafts()
     if window.session.closed:
         return
     if adapter:
         window.bench.connect_to(adapter)
-    window.toolbar.find_adapters((lambda ports, why_none: None) if adapter else window.bench.start)
+        window.toolbar.find_adapters(lambda ports, why_none: None)  # only to fill the list, with no message
+    else:
+        window.toolbar.find_adapters(window.bench.start)
 
 
-def _stopper(window: MainWindow) -> Callable[[int], None]:
-    """The signal may come in any thread, so the window picks it up on its next frame."""
+def _termination_handler(window: MainWindow) -> Callable[[int], None]:
+    """Return a signal handler that has the window turn all off and quit.
+
+    The signal may come in any thread, so the window picks it up on its next frame.
+    """
     received: list[int] = []
 
-    def look() -> None:
+    def stop_if_signalled() -> None:
         if not received:
             return
         timer.stop()  # a second Ctrl-C must not cut the first one's All off short
@@ -97,17 +108,18 @@ def _stopper(window: MainWindow) -> Callable[[int], None]:
                     print(failure, file=sys.stderr)
         finally:
             window.shut_down()
-            QApplication.exit(128 + received[0])
+            QApplication.exit(_SIGNAL_EXIT_BASE + received[0])
 
     timer = QTimer(window, interval=FRAME_MS)
-    timer.timeout.connect(look)
+    timer.timeout.connect(stop_if_signalled)
     timer.start()
     return received.append
 
 
-def _failed(
+def _on_uncaught_error(
     window: MainWindow, kind: type[BaseException], error: BaseException, trace: TracebackType | None
 ) -> None:
+    """Ask for All off, log the error, keep the unsaved edits and tell the user."""
     if window.session.url:
         window.session.all_off()
     _log.critical("uncaught error", exc_info=(kind, error, trace))
@@ -121,7 +133,7 @@ def _failed(
 def _start_log() -> None:
     with suppress(OSError):  # a read-only home is no reason not to start
         log_file().parent.mkdir(parents=True, exist_ok=True)
-        handler = RotatingFileHandler(log_file(), maxBytes=1 << 20, backupCount=1, encoding="utf-8")
+        handler = RotatingFileHandler(log_file(), maxBytes=_MOST_LOG_BYTES, backupCount=1, encoding="utf-8")
         handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
         _log.addHandler(handler)
     _log.setLevel(logging.INFO)

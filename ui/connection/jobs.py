@@ -12,12 +12,14 @@ from elbench.registers.table import Codes
 
 @dataclass
 class Job:
+    """One piece of work for the worker's thread, and who is told of its outcome."""
+
     work: Callable[[], Any]
     #: Called in the window's thread with the result, or with the error that took its place.
     done: Callable[[Any], None] | None = None
-    #: It lights nothing and has to happen, so all off leaves it in the queue.
+    #: Whether All off leaves the job in the queue, because it lights nothing and has to happen.
     survives_off: bool = False
-    #: Taken when the user asked. Once it is revoked, the job turns nothing on.
+    #: The permit that was taken when the user asked. Once it is revoked, the job turns nothing on.
     permit: Permit | None = None
     #: For an edit: the device, and the codes that `work` will give it.
     device: str | None = None
@@ -25,6 +27,8 @@ class Job:
 
 
 class JobQueue:
+    """The jobs that wait for the worker, in order. Both threads use it."""
+
     def __init__(self) -> None:
         #: Set while a job waits.
         self.waiting = Event()
@@ -40,7 +44,10 @@ class JobQueue:
             self.waiting.set()
 
     def merge(self, device: str, codes: Codes, done: Callable[[Any], None], permit: Permit) -> bool:
-        """Add the codes to the device's waiting edit, unless that would move them past another job."""
+        """Add the codes to the device's waiting edit, and return whether that was possible.
+
+        The codes never move past a job that is not an edit, or that has another permit.
+        """
         with self._lock:
             for job in reversed(self._jobs):
                 if job.device is None or job.permit != permit:
@@ -52,6 +59,7 @@ class JobQueue:
         return False
 
     def take(self, *, only_edits: bool = False) -> Job | None:
+        """Remove and return the first job, or None. With `only_edits`, only if that job is an edit."""
         with self._lock:
             if not self._jobs or (only_edits and self._jobs[0].device is None):
                 return None
@@ -60,7 +68,10 @@ class JobQueue:
             return self._jobs.popleft()
 
     def clear(self, first: Job | None = None, stop: Callable[[], None] = lambda: None) -> list[Job]:
-        """Drop and return the jobs that do not survive an off. `first` goes ahead, after a call of `stop`."""
+        """Drop and return the jobs that do not survive All off.
+
+        `first` is put at the head of the queue. `stop` is called before the worker can take it.
+        """
         with self._lock:
             dropped = [job for job in self._jobs if not job.survives_off]
             self._jobs = deque(job for job in self._jobs if job.survives_off)

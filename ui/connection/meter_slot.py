@@ -9,14 +9,16 @@ from elbench.meters.stream import MeterStream
 
 
 class MeterSlot:
+    """Holds the one open meter, and the stream of its readings."""
+
     def __init__(self) -> None:
-        #: Set while its readings go with the samples.
+        #: The meter's readings while they go with the samples, and otherwise None.
         self.stream: MeterStream | None = None
         self._meter: Meter | None = None
         self._choice: MeterChoice | None = None
 
     def meter(self, choice: MeterChoice | None, adapter: Adapter | None) -> Meter:
-        """Raises InputError."""
+        """Return the chosen meter, and open it unless it is open already. Raises InputError."""
         if choice is None:
             raise InputError("No meter is set up. Choose Tune > Meter")
         if (
@@ -25,17 +27,19 @@ class MeterSlot:
             or (choice.simulated and not isinstance(adapter, SimAdapter))
         ):
             self.close()
-            self._meter, self._choice = choice.open(adapter), choice
+            self._meter = choice.open(adapter)
+            self._choice = choice
         return self._meter
 
     def start_stream(self, choice: MeterChoice | None, adapter: Adapter | None) -> None:
+        """Have the chosen meter's readings go with the samples."""
         self.stream = MeterStream(self.meter(choice, adapter))
 
     def stop_stream(self) -> None:
         self.stream = None
 
     def poll(self, now: float) -> bool:
-        """Whether the stream has news."""
+        """Poll the stream, if there is one, and return whether it has news."""
         if self.stream is None:
             return False
         self.stream.meter.aim("")
@@ -44,4 +48,5 @@ class MeterSlot:
     def close(self) -> None:
         if self._meter:
             self._meter.close()
-        self.stream = self._meter = None
+        self.stream = None
+        self._meter = None

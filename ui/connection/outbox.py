@@ -28,19 +28,22 @@ class Live:
     setup: Setup
     states: Mapping[str, DeviceState]
     journal_error: str
-    #: For what the user asks after seeing this state. A halt since then has revoked it.
+    #: The permit for what the user asks after seeing this state. Any later halt revokes it.
     permit: Permit
     #: The latched trip, with what its All off achieved.
     trip: str
     #: What is on, or may be, on chips that are not on the bench.
     unlisted_lit: Mapping[str, str]
-    #: The unit of the meter whose readings go with the samples, or None; and why it gives none.
+    #: The unit of the meter whose readings go with the samples, or None.
     meter_unit: str | None = None
+    #: Why that meter gives no reading.
     meter_error: str = ""
 
 
 @dataclass(frozen=True)
 class Traffic:
+    """One batch of operations on the adapter, with their replies, for the bus log."""
+
     time_s: float
     operations: Sequence[Operation]
     replies: Sequence[Reply]
@@ -48,12 +51,13 @@ class Traffic:
 
 @dataclass
 class Outbox:
-    """From the worker to the window."""
+    """The worker's results, which wait here until the window collects them."""
 
     live: Live | None = None
     samples: deque[Sample] = field(default_factory=deque)
     records: deque[FaultRecord] = field(default_factory=deque)
     traffic: deque[Traffic] = field(default_factory=lambda: deque(maxlen=2000))
+    #: Each job that is over, with its result or the error that took its place.
     finished: deque[tuple[Job, Any]] = field(default_factory=deque)
     #: Errors that belong to no job.
     errors: deque[Exception] = field(default_factory=deque)

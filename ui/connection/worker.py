@@ -40,6 +40,8 @@ Opener = Callable[[Setup], Adapter]
 
 
 class Worker:
+    """Runs the window's jobs on the bench in a thread of its own, and polls the chips in between."""
+
     def __init__(self) -> None:
         self.outbox = Outbox()
         self.jobs = JobQueue()
@@ -51,7 +53,7 @@ class Worker:
         self.meters = MeterSlot()
         self._bench: Bench | None = None
         #: The bench of the connection before this one.
-        self._earlier: Bench | None = None
+        self._previous_bench: Bench | None = None
         self._poller: Poller | None = None
         self._opener: Opener | None = None
         self._fault_log = FaultLog()
@@ -60,7 +62,7 @@ class Worker:
         #: The bench's time when it was last closed, and the wall clock's.
         self._closed_at: tuple[float, float] | None = None
         self._next_reopen = 0.0
-        self._next_look_around = 0.0
+        self._next_unlisted_read = 0.0
         self._polling = False
         self._running = True
         self._thread = Thread(target=self._loop, name="elbench bus", daemon=True)
@@ -71,12 +73,13 @@ class Worker:
         self._thread.start()
 
     def quit(self) -> None:
-        """Let go of the adapter, after the jobs that cannot be dropped. The lamps stay as they are."""
+        """Close the adapter, after the jobs that cannot be dropped. The lamps stay as they are."""
         self.jobs.clear(stop=self.permits.stop.set)
         self.jobs.put(Job(self._quit, survives_off=True))
         self._thread.join(5)
 
     def connect(self, setup: Setup, opener: Opener, done: Callback) -> None:
+        """Queue a new connection. `done` gets the bench's notes on unused pins, or the error."""
         self.jobs.put(Job(partial(self._open, setup, opener), done, survives_off=True))
 
     def disconnect(self) -> None:
@@ -94,7 +97,7 @@ class Worker:
         self.jobs.put(Job(partial(self._request, work, permit), done, survives_off, permit))
 
     def call(self, work: Callable[[], Any], done: Callback) -> None:
-        """Something that needs no connection, and still must not run beside one: listing adapters."""
+        """Queue work that needs no connection but must not run beside one, such as listing adapters."""
         self.jobs.put(Job(work, done, survives_off=True))
 
     def edit(self, device: str, codes: Codes, done: Callback, permit: Permit | None = None) -> None:
@@ -104,13 +107,19 @@ class Worker:
             return
         newest = dict(codes)
         work = partial(self._request, lambda bench: bench.set_codes(device, newest), permit)
-        self.jobs.put(Job(work, done, False, permit, device, newest))
+        self.jobs.put(Job(work, done, survives_off=False, permit=permit, device=device, codes=newest))
 
     def all_off(self, done: Callback) -> None:
-        self._drop(self.jobs.clear(Job(self._off, done, survives_off=True), self.permits.request_off))
+        """Put All off at the head of the queue, stop the running job, and drop those that could light."""
+        off = Job(self._off, done, survives_off=True)
+        dropped = self.jobs.clear(first=off, stop=self.permits.request_off)
+        self._report_dropped(dropped)
 
     def wait(self, seconds: float = 10.0) -> bool:
-        """Block until the jobs so far are done. Only for the moments at which the window has to."""
+        """Block until the jobs so far are done, and return False if that takes more than `seconds`.
+
+        This is only for the moments at which the window has to wait.
+        """
         reached = Event()
         self.jobs.put(Job(reached.set, survives_off=True))
         return reached.wait(seconds)
@@ -118,6 +127,7 @@ class Worker:
     # The rest runs in the worker's thread.
 
     def meter(self, choice: MeterChoice | None) -> Meter:
+        """Return the chosen meter, opened. Raises InputError."""
         return self.meters.meter(choice, self._bench.adapter if self._bench else None)
 
     def _loop(self) -> None:
@@ -125,7 +135,7 @@ class Worker:
             self.step()
 
     def step(self) -> None:
-        """The jobs that wait now, then one round of looking after the bench."""
+        """Run the jobs that wait now, and then one round of polling."""
         for _ in range(len(self.jobs)):
             if job := self.jobs.take():
                 self._do(job)
@@ -133,66 +143,81 @@ class Worker:
             self.jobs.waiting.wait(_IDLE_SECONDS if self._running else 0)
             return
         self._polling = True
-        outcome = self._attempt(partial(self._look_after, self._bench, self._poller))
+        outcome = self._attempt(partial(self._poll_or_reopen, self._bench, self._poller))
         self._polling = False
         if isinstance(outcome, Exception) and not isinstance(outcome, PreemptedError):
             self.outbox.errors.append(outcome)
             self.jobs.waiting.wait(_RETRY_SECONDS)
 
     def _do(self, job: Job) -> None:
-        polling, self._polling = self._polling, False
+        """Run a job, and put its outcome into the outbox."""
+        was_polling = self._polling
+        self._polling = False
         self.outbox.finished.append((job, self._attempt(job.work)))
-        self._polling = polling
+        self._polling = was_polling
 
     def _attempt(self, work: Callable[[], Any]) -> Any:
+        """Return the result of `work`, or the error that it raised.
+
+        An error that is not elbench's own is a bug: the queue is then dropped, and All off runs.
+        """
         try:
             return work()
         except ElbenchError as error:
             return error
         except Exception as error:
-            self._drop(self.jobs.clear())
+            self._report_dropped(self.jobs.clear())
             with suppress(Exception):
                 self._off()
             return error
         finally:
-            if not self._nothing_to_tell():
+            if not self._may_skip_publishing():
                 self.publish()
 
-    def _nothing_to_tell(self) -> bool:
-        """The window looks thirty times a second, so a quiet round of sampling need not always publish."""
-        live, bench = self.outbox.live, self._bench
-        if not (self._polling and live and bench) or self.outbox.records or live.lost != bench.runner.lost:
+    def _may_skip_publishing(self) -> bool:
+        """Return whether this is a quiet round of polling, soon after the state was last published.
+
+        The window looks only thirty times a second, so not every round has to publish.
+        """
+        live = self.outbox.live
+        bench = self._bench
+        if not (self._polling and live and bench):
+            return False
+        if self.outbox.records or live.lost != bench.runner.lost:
             return False
         return live.permit.holds and bench.time_s < live.time_s + _PUBLISH_SECONDS
 
     def publish(self) -> None:
-        if (bench := self._bench) is None:
+        """Put the bench's present state into the outbox."""
+        bench = self._bench
+        if bench is None:
             self.outbox.live = None
             return
+        stream = self.meters.stream
         self.outbox.live = Live(
-            bench.adapter.description,
-            bench.adapter.simulated,
-            bench.adapter.pins,
-            bench.runner.lost,
-            bench.time_s,
-            bench.setup,
-            bench.states,
-            self._journal.error,
-            self.permits.take(),
-            bench.trip_message,
-            bench.unlisted_lit,
-            stream.meter.unit if (stream := self.meters.stream) else None,
-            stream.error if stream and stream.latest is None else "",
+            adapter=bench.adapter.description,
+            simulated=bench.adapter.simulated,
+            pins=bench.adapter.pins,
+            lost=bench.runner.lost,
+            time_s=bench.time_s,
+            setup=bench.setup,
+            states=bench.states,
+            journal_error=self._journal.error,
+            permit=self.permits.take(),
+            trip=bench.trip_message,
+            unlisted_lit=bench.unlisted_lit,
+            meter_unit=stream.meter.unit if stream else None,
+            meter_error=stream.error if stream and stream.latest is None else "",
         )
 
-    def _look_after(self, bench: Bench, poller: Poller) -> None:
+    def _poll_or_reopen(self, bench: Bench, poller: Poller) -> None:
         """Poll for one round, or try to open an adapter again that was unplugged."""
         now = bench.time_s
         if bench.runner.lost:
             self._reopen(bench)
             return
-        if now >= self._next_look_around:
-            self._next_look_around = now + _RETRY_SECONDS
+        if now >= self._next_unlisted_read:
+            self._next_unlisted_read = now + _RETRY_SECONDS
             bench.read_unlisted()
         if self.meters.poll(now) and not bench.sampled_devices:
             self.outbox.samples.append(metered(empty_sample(now, METER), self.meters.stream))
@@ -213,6 +238,7 @@ class Worker:
         self.outbox.samples.append(gap(bench.time_s, device, Gap.FAILED))
 
     def _reopen(self, bench: Bench) -> None:
+        """Try to open an unplugged adapter again, once the retry is due and unless a job comes first."""
         if self.jobs.waiting.wait(self._next_reopen - time.monotonic()) or self._opener is None:
             return
         self._next_reopen = time.monotonic() + _RETRY_SECONDS
@@ -228,11 +254,13 @@ class Worker:
         self.permits.stop.clear()
         self.permits.revoke(Halt.CONNECTION)
         adapter = opener(setup)
-        self._opener, self._journal.simulated = opener, adapter.simulated
-        ended, at = self._closed_at or (0.0, time.monotonic())
-        self._bench = bench = Bench(
-            Setup(), adapter, self._fault_log, ended + time.monotonic() - at, self.permits
-        )
+        self._opener = opener
+        self._journal.simulated = adapter.simulated
+        # The bench's time runs on from the last connection, as if it had never been closed.
+        closed_bench_s, closed_wall_s = self._closed_at or (0.0, time.monotonic())
+        start_s = closed_bench_s + time.monotonic() - closed_wall_s
+        bench = Bench(Setup(), adapter, self._fault_log, start_s, self.permits)
+        self._bench = bench
         bench.lookout.listeners.on_sample = self._on_sample
         bench.lookout.listeners.on_lamps_changed = self.publish
         bench.runner.on_batch = partial(self._on_batch, bench)
@@ -241,17 +269,18 @@ class Worker:
         self._poller.on_dropout = partial(self._note_dropout, bench)
         with suppress(PreemptedError):
             bench.configure(setup)
-            if self._earlier:
-                bench.take_over_from(self._earlier)
+            if self._previous_bench:
+                bench.take_over_from(self._previous_bench)
             bench.watch()
             bench.search_the_bus()
         return bench.unused_pins
 
     def _close(self) -> None:
-        bench, self._bench = self._bench, None
+        bench = self._bench
+        self._bench = None
         self.meters.close()
         if bench:
-            self._earlier = bench
+            self._previous_bench = bench
             self._closed_at = (bench.time_s, time.monotonic())
             self.outbox.samples.extend(
                 gap(bench.time_s, name, Gap.DISCONNECTED) for name in bench.sampled_devices
@@ -279,7 +308,7 @@ class Worker:
             raise InputError("no adapter is connected")
         return self._bench
 
-    def _drop(self, jobs: list[Job]) -> None:
+    def _report_dropped(self, jobs: list[Job]) -> None:
         self.outbox.finished.extend((job, PreemptedError("stopped by All off")) for job in jobs)
 
     def _on_sample(self, sample: Sample) -> None:
