@@ -11,17 +11,18 @@ class ActiveRun(Generic[PreparedRun]):
     """The window's handle on a run that the worker carries out."""
 
     def __init__(self) -> None:
-        #: Set it to end the run.
+        #: The event that ends the run when it is set.
         self.abort = Event()
         #: The run itself, once the worker has read the chips and planned it.
         self.run: PreparedRun | None = None
         self.is_over = False
-        #: When it is over: its result, or the error that took its place.
+        #: The run's result, or the error that took its place, once it is over.
         self.outcome: object = None
         #: Called in the window's thread when it is over, even if its dialog is gone by then.
         self.on_over: Callable[[], None] = lambda: None
 
     def end_with(self, outcome: object) -> None:
+        """Mark the run as over, with its result or its error, and call `on_over`."""
         self.outcome = outcome
         self.is_over = True
         self.on_over()

@@ -25,11 +25,15 @@ class Mark(Enum):
 
 
 class DeviceView(QObject):
+    """Gives one device's controls what they show, and passes their edits to the editor."""
+
     changed = Signal()
 
     def __init__(self, editor: Editor, name: str, parent: QObject) -> None:
         super().__init__(parent)
-        self.editor, self.session, self.name = editor, editor.session, name
+        self.editor = editor
+        self.session = editor.session
+        self.name = name
         self._read()
         self.session.changed.connect(self._update)
 
@@ -52,6 +56,7 @@ class DeviceView(QObject):
             self.changed.emit()
 
     def mark(self, setting: str) -> Mark:
+        """Return the mark that says how far the setting's shown value can be trusted."""
         if self.state is None or self.state.unavailable:
             return Mark.NONE
         if setting in self.pending:
@@ -69,9 +74,12 @@ class DeviceView(QObject):
         return Mark.NONE if self.device.chip.readable else Mark.SENT
 
     def faults_on(self, channel: int) -> list[Fault]:
-        return [fault for fault in (self.state.faults if self.state else ()) if fault.channel == channel]
+        if self.state is None:
+            return []
+        return [fault for fault in self.state.faults if fault.channel == channel]
 
     def edit(self, codes: Codes, gesture: object = None) -> bool:
+        """Change settings, and return whether that was accepted. A refusal is shown in the window."""
         try:
             self.editor.edit(self.name, codes, gesture)
         except (InputError, TripError) as error:
@@ -82,8 +90,10 @@ class DeviceView(QObject):
         return True
 
     def parse(self, setting: str, typed: str) -> int | None:
+        """Return the code for what was typed. If it is refused, show why and return None."""
         try:
-            return parse_changes(self.device, {setting: as_meant(self.device, setting, typed)})[setting]
+            value = as_meant(self.device, setting, typed)
+            return parse_changes(self.device, {setting: value})[setting]
         except InputError as error:
             self.session.refused.emit(str(error))
             return None

@@ -11,12 +11,17 @@ from pyqtgraph.util.garbage_collector import GarbageCollector
 
 
 class Collector(GarbageCollector):  # type: ignore[misc]
+    """Collects cycles on a timer, except while a background job runs."""
+
     def __init__(self) -> None:
         super().__init__()
         self._jobs: list[Future[Any]] = []
 
     def wait_for(self, job: Future[Any]) -> None:
-        """Searching the million rows of a file that is being read would hold up the window."""
+        """Put off collecting until `job` is done.
+
+        Searching the million rows of a file that is being read would hold up the window.
+        """
         self._jobs.append(job)
 
     def check(self) -> None:

@@ -48,8 +48,11 @@ _log = logging.getLogger(__name__)
 
 
 class Session(BenchView):
-    #: Once a frame, with the samples since the last one.
+    """Hands the window's requests to the worker, and turns what comes back into signals."""
+
+    #: The samples since the last frame. It comes once a frame.
     sampled = Signal(object)
+    #: The batches of bus traffic since the last frame, if there were any.
     traffic = Signal(object)
     #: A FaultRecord was made, or its fault is over.
     fault = Signal(object)
@@ -67,7 +70,7 @@ class Session(BenchView):
     recovered = Signal()
     #: A connection is being made, or is back.
     connected = Signal()
-    #: From the simulator to a real board, or back: their readings must not be mixed.
+    #: The connection went from the simulator to a real board, or back. Their readings must not be mixed.
     switched = Signal()
     connect_failed = Signal(str)
 
@@ -77,21 +80,24 @@ class Session(BenchView):
         self._worker = Worker()
         self.url: str | None = None
         self.speed_hz = DEFAULT_SPEED_HZ
-        self.force = self.closed = False
+        #: Whether the next connection uses addresses that a kernel driver owns.
+        self.force = False
+        self.closed = False
         #: What has the bench to itself, such as "A sweep".
         self.busy = ""
         #: Whether the readings and faults so far are the simulator's.
         self.simulated = False
         self.records: dict[int, FaultRecord] = {}
-        #: For what the user asks now. It is only renewed once the window has shown the halt that revoked it.
+        #: The permit for what the user asks now. It is only renewed once the window has shown the halt
+        #: that revoked it.
         self.permit = self._worker.permits.take()
-        #: All off was asked for, and the controls still show the state from before it.
+        #: Whether All off was asked for, and the controls still show the state from before it.
         self.off_is_pending = False
         self._after_connecting: Callable[[], None] | None = None
         #: The simulator's board outlives a connection, as a real one does. Only the worker touches it.
         self._board = SimBoard()
         self.document.restructured.connect(self._configure)
-        self.document.opened.connect(self._tell_of_a_guess)
+        self.document.opened.connect(self._report_guess)
         self.document.changed.connect(self.changed)
         self._timer = QTimer(self, interval=FRAME_MS)
         self._timer.timeout.connect(self.collect)
@@ -99,6 +105,7 @@ class Session(BenchView):
         self._worker.start()
 
     def close(self) -> None:
+        """Stop collecting, and end the worker. The lamps stay as they are."""
         self.closed = True
         self._timer.stop()
         self._worker.quit()
@@ -108,23 +115,26 @@ class Session(BenchView):
         self.changed.emit()
 
     def require_idle(self) -> None:
+        """Raise InputError if a run has the bench to itself."""
         if self.busy:
             raise InputError(f"{self.busy} is running. Wait for it, or stop it")
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
-        """Shows an error in the window, and carries on after the block."""
+        """Show an error of the block in the window, and carry on after the block."""
         try:
             yield
         except ElbenchError as error:
             self.conclude(error)
 
     def write_file(self, path: Path, content: Callable[[], Content]) -> None:
-        """Both happen in another thread. Raises InputError."""
+        """Make the content and write it to `path`, both in another thread. Raises InputError."""
         backup = wait_for(lambda: write_output(path, content()))
         self.notice.emit(f"Wrote {path}. {backup}")
 
     def connect_to(self, url: str, then: Callable[[], None] | None = None) -> None:
+        """Connect to the adapter at `url`, and then call `then`, unless All off was pressed meanwhile."""
+
         def opener(setup: Setup) -> Adapter:
             if url != SIMULATOR:
                 return open_adapter(setup, url, speed_hz, force=force)
@@ -138,7 +148,7 @@ class Session(BenchView):
                 self.connect_failed.emit(str(outcome))
                 return
             self.notice.emit("; ".join(outcome) or f"Connected to {url}. Nothing was written")
-            if then and self._after_connecting is then:  # or All off was pressed meanwhile
+            if then and self._after_connecting is then:  # All off clears `_after_connecting`
                 then()
 
         self._after_connecting = then
@@ -150,7 +160,9 @@ class Session(BenchView):
                 self.forget_what_was_left()
             self.switched.emit()
         self.connected.emit()
-        self.url, speed_hz, force = url, self.speed_hz, self.force
+        self.url = url
+        speed_hz = self.speed_hz
+        force = self.force
         self._worker.connect(self.document.setup, opener, connected)
         self.changed.emit()
 
@@ -254,7 +266,7 @@ class Session(BenchView):
         """Run the doctor's checks: on the real board that is connected, or else on the adapter at `url`."""
         setup = self.document.setup
 
-        def from_scratch() -> list[Check]:
+        def examine_unconnected() -> list[Check]:
             try:
                 return list(examine(setup, url, self.speed_hz, force=self.force))
             except InputError as error:
@@ -263,12 +275,14 @@ class Session(BenchView):
         if self.live and not self.live.simulated:
             self.run(lambda bench: list(examine_open(setup, bench.adapter)), then, survives_off=True)
         else:
-            self._worker.call(from_scratch, partial(self.conclude, then=then))
+            self._worker.call(examine_unconnected, partial(self.conclude, then=then))
 
     def on_simulator(self, change: Callable[[SimBoard], object]) -> None:
+        """Call `change` with the simulator's board, in the worker's thread."""
         self._worker.call(lambda: change(self._board), self.conclude)
 
     def conclude(self, outcome: Any, then: Callable[[Any], None] | None = None) -> None:
+        """Pass a job's result to `then`, or report the error that took its place."""
         if not isinstance(outcome, Exception):
             if then:
                 then(outcome)
@@ -283,18 +297,22 @@ class Session(BenchView):
             self.problem.emit(str(outcome))
 
     def send(self, name: str, codes: Codes, permit: Permit) -> None:
+        """Queue an edit for a device's chip. Its codes count as pending until the worker is done with it."""
+
         def landed(outcome: object) -> None:
             if self._pending.get(name) is waiting:  # otherwise a newer edit is on its way
                 del self._pending[name]
-            if outcome is False:
+            if outcome is False:  # a halt came first, so what would turn an output on was left out
                 self.notice.emit(f"{name} stays off where it was turned off. Apply turns it on again")
             self.conclude(outcome)
 
-        waiting = self._pending[name] = {**self.pending(name), **codes}
+        waiting = {**self.pending(name), **codes}
+        self._pending[name] = waiting
         self.edited.emit()
         self._worker.edit(name, codes, landed, permit)
 
     def apply(self, *only: str) -> None:
+        """Give the named chips, or all that can be reached, the file's settings."""
         setup = self.document.setup
         names = [name for name in only or setup.devices if self.reaches(name)]
 
@@ -303,24 +321,25 @@ class Session(BenchView):
             return bench.apply(*names)
 
         def tell(report: WriteReport) -> None:
-            unwatched = (
-                f". The trips could not check {', '.join(report.unwatched)}" if report.unwatched else ""
-            )
-            self.notice.emit(f"Applied, and verified on every chip that can be read{unwatched}")
+            message = "Applied, and verified on every chip that can be read"
+            if report.unwatched:
+                message += f". The trips could not check {', '.join(report.unwatched)}"
+            self.notice.emit(message)
 
         if names:
             self.applied.emit()
             self.run(work, tell)
 
     def all_off(self) -> None:
+        """Ask for All off, without waiting for it. With no adapter, tell the user to cut the power."""
         if self.url is None:
             self.problem.emit(f"{cut_the_power(self.document.setup.devices)}\nNo adapter is connected")
         else:
-            self._ask_all_off(self._tell_of_off)
+            self._ask_all_off(self._report_off)
         self.halted.emit()
 
     def off_now(self, names: Sequence[str] | None = None) -> str:
-        """Turn devices, or all, off and wait for it. Gives what went wrong."""
+        """Turn the named devices off, or all, and wait for it. Return what went wrong, or ""."""
         outcomes: list[object] = []
         if names is None:
             self._ask_all_off(outcomes.append)
@@ -340,7 +359,7 @@ class Session(BenchView):
         self.permit = self._worker.permits.take()
         self._after_connecting = None
 
-    def _tell_of_off(self, outcome: object) -> None:
+    def _report_off(self, outcome: object) -> None:
         if failure := self._off_failure(outcome):
             _log.error("%s", failure)
             self.problem.emit(failure)
@@ -348,6 +367,7 @@ class Session(BenchView):
             self.notice.emit(outcome.summary)
 
     def _off_failure(self, outcome: object) -> str:
+        """Return what to tell the user if turning off has failed, and otherwise ""."""
         if isinstance(outcome, OffReport):
             return "\n".join(outcome.lines) if outcome.failures else ""
         return f"{cut_the_power(self.document.setup.devices)}\n{outcome}"
@@ -356,24 +376,17 @@ class Session(BenchView):
         """Take what the worker has to tell. Results come first: the state is then at least as new."""
         outbox = self._worker.outbox
         finished = list(_drain(outbox.finished))
-        before, self.live = self.live, outbox.live
+        before = self.live
+        self.live = outbox.live
         if self.live and not self.permit.holds:
             self.permit = self.live.permit
         records = list(_drain(outbox.records))
         for record in records:
-            self.records[record.number] = record
-            if record.active and record.fault.name == TRIP:
-                self.halted.emit()
-                self.problem.emit(
-                    (self.live and self.live.trip) or f"{record.device}: {record.fault.meaning}"
-                )
-            elif record.active and record.fault.name == BLIND:
-                self.problem.emit(f"{record.device}: {record.fault.meaning}")
-            self.fault.emit(record)
+            self._take_record(record)
         self.sampled.emit(list(_drain(outbox.samples)))
         if outbox.traffic:
             self.traffic.emit(list(_drain(outbox.traffic)))
-        self._tell_of_connection(before, self.live)
+        self._report_connection_changes(before, self.live)
         for job, outcome in finished:
             if job.done:
                 job.done(outcome)
@@ -383,7 +396,18 @@ class Session(BenchView):
             self.note_what_was_left()
             self.changed.emit()
 
-    def _tell_of_connection(self, before: Live | None, now: Live | None) -> None:
+    def _take_record(self, record: FaultRecord) -> None:
+        """Keep a fault's record and signal it. An active trip, or a blind one, is also shown as a problem."""
+        self.records[record.number] = record
+        message = f"{record.device}: {record.fault.meaning}"
+        if record.active and record.fault.name == TRIP:
+            self.halted.emit()
+            self.problem.emit(self.live.trip if self.live and self.live.trip else message)
+        elif record.active and record.fault.name == BLIND:
+            self.problem.emit(message)
+        self.fault.emit(record)
+
+    def _report_connection_changes(self, before: Live | None, now: Live | None) -> None:
         if not before or not now:
             return
         if now.permit != before.permit:
@@ -396,12 +420,14 @@ class Session(BenchView):
         if now.journal_error and not before.journal_error:
             self.problem.emit(now.journal_error)
 
-    def _tell_of_a_guess(self) -> None:
+    def _report_guess(self) -> None:
         if guess := self.document.setup.guessed:
             QTimer.singleShot(0, self, lambda: self.problem.emit(guess))
 
     def _configure(self) -> None:
-        setup, simulated = self.document.setup, self.url == SIMULATOR
+        """Give the connected bench the file's devices and trips, after they have changed."""
+        setup = self.document.setup
+        simulated = self.url == SIMULATOR
 
         def work(bench: Bench) -> None:
             if simulated:
@@ -418,9 +444,10 @@ class Session(BenchView):
 
 
 def _drain(queue: deque[T]) -> Iterator[T]:
+    """Remove and yield what is in the queue now. What the worker adds meanwhile stays for the next frame."""
     for _ in range(len(queue)):
         yield queue.popleft()
 
 
 def _without_time(live: Live | None) -> Live | None:
-    return live and replace(live, time_s=0.0)
+    return replace(live, time_s=0.0) if live else None

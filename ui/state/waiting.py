@@ -13,15 +13,20 @@ T = TypeVar("T")
 # Work that ends this soon needs no waiting that anyone sees.
 _QUICK_SECONDS = 0.05
 
+#: One entry for each `wait_for` that is under way. They can nest.
 _waits: list[None] = []
 
 
 def is_waiting() -> bool:
+    """Return whether the window is inside a `wait_for` that takes long enough to be seen."""
     return bool(_waits)
 
 
 def wait_for(work: Callable[[], T]) -> T:
-    """Gives the result, or raises, as `work` would. The window goes on drawing, and takes only All off."""
+    """Run `work` in another thread, and return its result or raise its error.
+
+    Meanwhile the window goes on drawing, and takes only All off.
+    """
     pool = ThreadPoolExecutor(1)
     future = pool.submit(work)
     pool.shutdown(wait=False)
@@ -45,7 +50,12 @@ def _busy() -> Iterator[None]:
 def _spin_until_done(future: Future[T]) -> None:
     loop = QEventLoop()
     timer = QTimer(loop, interval=10)
-    timer.timeout.connect(lambda: loop.quit() if future.done() else None)
+
+    def quit_if_done() -> None:
+        if future.done():
+            loop.quit()
+
+    timer.timeout.connect(quit_if_done)
     timer.start()
     loop.exec()
     timer.stop()
