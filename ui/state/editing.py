@@ -20,40 +20,53 @@ ByDevice = Mapping[str, Codes]
 
 
 @dataclass(frozen=True)
-class _Side:
-    """Some settings before a step, or after it. The file and the chips need not have agreed."""
+class _Settings:
+    """Some settings before an undo step, or after it. The file and the chips need not have agreed."""
 
+    #: The codes in the file.
     filed: ByDevice
+    #: The codes on the chips.
     sent: ByDevice
 
-    def overlaid(self, other: "_Side") -> "_Side":
+    def overlaid(self, other: "_Settings") -> "_Settings":
+        """Return these settings, with those of `other` on top."""
+
         def merge(under: ByDevice, over: ByDevice) -> ByDevice:
             return {name: {**under.get(name, {}), **over.get(name, {})} for name in {**under, **over}}
 
-        return _Side(merge(self.filed, other.filed), merge(self.sent, other.sent))
+        return _Settings(merge(self.filed, other.filed), merge(self.sent, other.sent))
 
 
 class Editor(QObject):
-    #: (device, what changed), for the plot's markers.
+    """Makes each edit in the file and on the chips, and keeps the undo history."""
+
+    #: An edit was sent: the device's name and what changed, for the plot's markers.
     sent = Signal(str, str)
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
         self.history = QUndoStack(self)
-        self._devices: dict[str, Chip] = {}
+        self._chips: dict[str, Chip] = {}
         session.document.opened.connect(self.history.clear)
-        session.document.restructured.connect(self._forget_what_no_longer_fits)
+        session.document.restructured.connect(self._clear_stale_history)
 
     def edit(self, name: str, codes: Codes, gesture: object = None) -> None:
-        """Edits with the same `gesture`, such as one drag, are one step. Raises InputError or TripError."""
+        """Change some of a device's settings, in the file and on its chip.
+
+        Edits with the same `gesture`, such as one drag, are one undo step. Raises InputError or TripError.
+        """
         shown = self.session.shown(name)
         codes = shown.with_tied(codes)
         check_change(shown, shown.changed(codes))
         first = next(iter(codes))
-        label = f"{name}, {setting_label(first)}" + (f" and {len(codes) - 1} more" if len(codes) > 1 else "")
+        label = _and_more(f"{name}, {setting_label(first)}", len(codes) - 1)
         self._push(
-            label, {name: self._for_file(shown, codes)}, {name: codes}, gesture, {name: self.session.permit}
+            label,
+            filed={name: self._for_file(shown, codes)},
+            sent={name: codes},
+            gesture=gesture,
+            permits={name: self.session.permit},
         )
 
     def _judge(self, settings: ByDevice, permits: Mapping[str, Permit]) -> None:
@@ -72,37 +85,49 @@ class Editor(QObject):
         for name, codes in settings.items():
             filed = self.session.document.setup.devices[name]
             check_change(filed, filed.changed(codes))
-        # It rests on the user's having turned the device on, so a halt since then keeps it off.
-        permits = {name: state.lit_under for name in settings if (state := self.session.state(name))}
-        self._push(label, settings, settings, None, permits)
+        # A recall uses the permit under which the user turned the device on, so a halt since keeps it off.
+        permits = {}
+        for name in settings:
+            if state := self.session.state(name):
+                permits[name] = state.lit_under
+        self._push(label, filed=settings, sent=settings, gesture=None, permits=permits)
 
     def take_from_chips(self, names: Iterable[str] = ()) -> None:
-        """Raises InputError where a chip holds something that the file may not."""
+        """Put the settings of the named chips, or of all, into the file.
+
+        Raises InputError where a chip holds something that the file may not.
+        """
         shown = [self.session.shown(name) for name in names or self.session.document.setup.devices]
         for device in shown:
             refuse(device, errors(device))
-        self._push("the chips' settings", {device.name: device.codes for device in shown}, {}, None, {})
+        filed = {device.name: device.codes for device in shown}
+        self._push("the chips' settings", filed=filed, sent={}, gesture=None, permits={})
 
     def _for_file(self, shown: Device, codes: Codes) -> Codes:
-        """The edit alone; or where that does not go with the rest of the file, all that is shown."""
+        """Return the codes that an edit puts into the file.
+
+        That is the edit alone; or all that is shown, if the edit does not go with the rest of the file; or
+        nothing, if both would add an error to the file.
+        """
         filed = self.session.document.setup.devices[shown.name]
         for candidate in (codes, {**shown.codes, **codes}):
-            if {*errors(filed.changed(candidate))} <= {*errors(filed)}:
+            if set(errors(filed.changed(candidate))).issubset(errors(filed)):
                 return candidate
         return {}
 
     def _push(
         self, label: str, filed: ByDevice, sent: ByDevice, gesture: object, permits: Mapping[str, Permit]
     ) -> None:
+        """Judge a change, make it, and add it to the undo history."""
         session = self.session
         session.require_idle()
         self._judge(sent, permits)
         sent = {name: codes for name, codes in sent.items() if session.reaches(name)}
-        before = _Side(
-            {name: _of(session.document.setup.devices[name], codes) for name, codes in filed.items()},
-            {name: _of(self._on_chip(name), codes) for name, codes in sent.items()},
+        before = _Settings(
+            {name: _codes_in(session.document.setup.devices[name], codes) for name, codes in filed.items()},
+            {name: _codes_in(self._on_chip(name), codes) for name, codes in sent.items()},
         )
-        after = _Side(filed, sent)
+        after = _Settings(filed, sent)
         self.perform(after, permits)
         if session.off_is_pending:  # `before` is out of date, and going back to it would undo All off
             permits = dict.fromkeys(permits, NO_PERMIT)
@@ -110,23 +135,28 @@ class Editor(QObject):
             self.history.push(_Step(self, label, before, after, gesture, permits))
 
     def _on_chip(self, name: str) -> Device:
-        """What a write-only chip holds is unknown until it is sent; undo then goes back to dark."""
-        shown = self.session.shown(name)
-        unknown = not self.session.held(name) and not shown.chip.readable
-        return (
-            shown.changed({**shown.chip.table.power_on, **self.session.pending(name)}) if unknown else shown
-        )
+        """Return the device as its chip is taken to hold it.
 
-    def perform(self, side: _Side, permits: Mapping[str, Permit]) -> None:
+        What a write-only chip holds is unknown until it is sent. It counts as at power-on, so undo goes
+        back to dark.
+        """
+        shown = self.session.shown(name)
+        if self.session.held(name) or shown.chip.readable:
+            return shown
+        return shown.changed({**shown.chip.table.power_on, **self.session.pending(name)})
+
+    def perform(self, settings: _Settings, permits: Mapping[str, Permit]) -> None:
         """Change the file, and send each device its codes under its own permit."""
-        session, setup = self.session, self.session.document.setup
-        for name, codes in side.filed.items():
+        session = self.session
+        setup = self.session.document.setup
+        for name, codes in settings.filed.items():
             setup = setup.with_device(setup.devices[name].changed(codes))
         session.document.change(setup)
-        for name, codes in side.sent.items():
+        for name, codes in settings.sent.items():
             if not session.reaches(name):
                 continue
-            before, after = self._on_chip(name), session.shown(name).changed(codes)
+            before = self._on_chip(name)
+            after = session.shown(name).changed(codes)
             # Only what differs is sent: a bit that a fault has just cleared must not be set again.
             changes = {setting: code for setting, code in codes.items() if before.codes[setting] != code}
             if changes or not after.chip.readable:
@@ -134,46 +164,64 @@ class Editor(QObject):
             self.sent.emit(name, _summary(after, changes))
         session.changed.emit()
 
-    def _forget_what_no_longer_fits(self) -> None:
-        devices = {name: d.chip for name, d in self.session.document.setup.devices.items()}
-        if not self._devices.items() <= devices.items():
+    def _clear_stale_history(self) -> None:
+        """Clear the undo history if a device was removed or renamed, or has another chip now."""
+        chips = {name: device.chip for name, device in self.session.document.setup.devices.items()}
+        if any(chips.get(name) != chip for name, chip in self._chips.items()):
             self.history.clear()
-        self._devices = devices
+        self._chips = chips
 
 
 def _summary(device: Device, settings: Codes) -> str:
+    """Return the first of the settings with its value, and how many more there are."""
     texts = [
         f"{setting_label(name)} = {device.scale(name).entry_text(device.codes[name])}" for name in settings
     ]
-    return "".join(texts[:1]) + (f" and {len(texts) - 1} more" if len(texts) > 1 else "")
+    if not texts:
+        return ""
+    return _and_more(texts[0], len(texts) - 1)
 
 
-def _of(device: Device, settings: Codes) -> Codes:
+def _and_more(text: str, more: int) -> str:
+    return f"{text} and {more} more" if more else text
+
+
+def _codes_in(device: Device, settings: Codes) -> Codes:
+    """Return the device's own codes for the settings that `settings` names."""
     return {name: device.codes[name] for name in settings}
 
 
 class _Step(QUndoCommand):
+    """One step of the undo history."""
+
     def __init__(
         self,
         editor: Editor,
         label: str,
-        before: _Side,
-        after: _Side,
+        before: _Settings,
+        after: _Settings,
         gesture: object,
         permits: Mapping[str, Permit],
     ) -> None:
         super().__init__(label.replace("&", "&&").replace("\n", " "))
-        self._editor, self._before, self._after, self._gesture = editor, before, after, gesture
+        self._editor = editor
+        self._before = before
+        self._after = after
+        self._gesture = gesture
         self._permits = permits
+        # Qt calls `redo` when a step is pushed, and by then the editor has made the change.
         self._done_already = True
 
     def id(self) -> int:
+        """Return one number for all steps, since Qt only tries to merge those whose ids are equal."""
         return 1
 
     def mergeWith(self, other: QUndoCommand) -> bool:
+        """Take in the next step if it belongs to the same gesture, and return whether it did."""
         if not isinstance(other, _Step) or self._gesture is None or other._gesture is not self._gesture:
             return False
-        self._before, self._after = other._before.overlaid(self._before), self._after.overlaid(other._after)
+        self._before = other._before.overlaid(self._before)
+        self._after = self._after.overlaid(other._after)
         return True
 
     def undo(self) -> None:
@@ -184,10 +232,10 @@ class _Step(QUndoCommand):
             self._replay(self._after)
         self._done_already = False
 
-    def _replay(self, side: _Side) -> None:
+    def _replay(self, settings: _Settings) -> None:
         session = self._editor.session
         try:
             session.require_idle()
-            self._editor.perform(side, self._permits)
+            self._editor.perform(settings, self._permits)
         except (InputError, TripError) as error:  # a limit or a trip was set since
             session.problem.emit(str(error))

@@ -15,20 +15,26 @@ _RECENT_FILES = 8
 
 
 def preferences() -> QSettings:
+    """Return the window's stored settings."""
     return QSettings(str(state_folder() / "window.ini"), QSettings.Format.IniFormat)
 
 
 def recent_files() -> list[Path]:
+    """Return the bench files that were last opened or saved, newest first."""
     stored = preferences().value("recent") or []
-    return [Path(str(name)) for name in (stored if isinstance(stored, list) else [stored])]
+    if not isinstance(stored, list):  # QSettings reads a list of one back as a plain string
+        stored = [stored]
+    return [Path(str(name)) for name in stored]
 
 
 def remember_file(path: Path) -> None:
+    """Put `path` at the head of the recent files."""
     paths = dict.fromkeys([path.absolute(), *recent_files()])
     preferences().setValue("recent", [str(each) for each in paths][:_RECENT_FILES])
 
 
 def saved_meter() -> MeterChoice | None:
+    """Return the meter that the user set up, or None if there is none or it cannot be read."""
     with suppress(ValueError, TypeError, InputError):
         return MeterChoice(**json.loads(str(preferences().value("meter", ""))))
     return None
@@ -39,5 +45,7 @@ def save_meter(choice: MeterChoice | None) -> None:
 
 
 def meter_for(simulated: bool) -> MeterChoice | None:
-    """On the simulator a newcomer needs to set nothing up."""
-    return saved_meter() or (MeterChoice(SIMULATED) if simulated else None)
+    """Return the saved meter, or else on the simulator a simulated one, so that a newcomer needs no setup."""
+    if saved := saved_meter():
+        return saved
+    return MeterChoice(SIMULATED) if simulated else None
