@@ -6,6 +6,7 @@ from elbench.chips import CHIPS
 from elbench.devices.driver.chip import Device
 from elbench.registers.scales import Magnitude
 
+#: The parts of settings' names that are ordinary words. Any other part is an abbreviation, in capitals.
 _WORDS = {
     "peak",
     "ramp",
@@ -32,52 +33,72 @@ _WORDS = {
     "min",
 }
 _SETTINGS = {name for chip in CHIPS.values() for name in chip.table.settings}
-_BOARD = {spec.name: spec.label for chip in CHIPS.values() for spec in chip.board}
+_BOARD_LABELS = {spec.name: spec.label for chip in CHIPS.values() for spec in chip.board}
+#: A key after a device's name, such as ".iset" or ".pins.sdi". The groups are its section and its name.
 _KEY = re.compile(r"(?<=\S)\.(?:(pins|board|limits)\.)?([a-z][a-z0-9_]*)\b(?=[: ,]|$)")
+#: A word with an underscore, such as "el1_peak", that is no part of a key or of a path.
 _BARE_SETTING = re.compile(r"(?<![\w./\\-])[a-z]+\d*_[a-z0-9_]+\b(?![./\\]\w)")
 
 
 def label(setting: str) -> str:
-    """el1_peak is "EL1 peak", and dim_ext is DIM_EXT as in the datasheet."""
+    """Return a setting's label: el1_peak is "EL1 peak", and dim_ext is DIM_EXT as in the datasheet."""
     words = re.sub(r"phase(\d)", r"phase_\1", setting).split("_")
-    spoken = [word if word in _WORDS or word == "phase" else word.upper() for word in words]
-    text = (
-        " ".join(spoken)
-        if len(words) == 1 or re.search(r"\d$", words[0]) or {*words} <= _WORDS
-        else setting.upper()
-    )
+    begins_with_a_channel = re.search(r"\d$", words[0])
+    if len(words) == 1 or begins_with_a_channel or _WORDS.issuperset(words):
+        text = " ".join(word if word in _WORDS or word == "phase" else word.upper() for word in words)
+    else:
+        text = setting.upper()
     return text[0].upper() + text[1:]
 
 
 def key_label(key: str) -> str:
-    """A device's setting, or one of its pins.sdi, board.r6 or limits.iset."""
+    """Return the label of a device's setting, or of a key such as pins.sdi, board.r6 or limits.iset."""
     match key.split("."):
         case ["pins", role]:
             return f"{role.upper()} pin"
         case ["board", name]:
-            return _BOARD.get(name, name)
+            return _BOARD_LABELS.get(name, name)
         case ["limits", name]:
             return f"limit on {label(name)}"
     return label(key) if key in _SETTINGS else key
 
 
 def plain(message: str) -> str:
-    """A message about a file keeps its keys, since those are what has to be found there."""
+    """Return the message with labels in place of the file's keys.
 
-    def spoken(key: re.Match[str]) -> str:
-        return f", {key_label(key[0][1:])}" if key[1] or key[2] in _SETTINGS else key[0]
+    A line about a place in a file keeps its keys, since those are what has to be found there.
+    """
+    return "\n".join(_plain_line(line) for line in message.splitlines())
 
-    def line(text: str) -> str:
-        if re.search(r"\.\w+:\d+: ", text):
-            return text
-        return _BARE_SETTING.sub(lambda m: label(m[0]) if m[0] in _SETTINGS else m[0], _KEY.sub(spoken, text))
 
-    return "\n".join(map(line, message.splitlines()))
+def _plain_line(line: str) -> str:
+    names_a_file_and_line = re.search(r"\.\w+:\d+: ", line)
+    if names_a_file_and_line:
+        return line
+    line = _KEY.sub(_label_for_key, line)
+    return _BARE_SETTING.sub(_label_for_bare_setting, line)
+
+
+def _label_for_key(match: re.Match[str]) -> str:
+    section, name = match.groups()
+    if section or name in _SETTINGS:
+        key = match[0].removeprefix(".")
+        return f", {key_label(key)}"
+    return match[0]
+
+
+def _label_for_bare_setting(match: re.Match[str]) -> str:
+    word = match[0]
+    return label(word) if word in _SETTINGS else word
 
 
 def as_meant(device: Device, setting: str, typed: str) -> object:
-    """0x1F is a register code, and a bare number is in the unit that the setting's entry shows."""
-    typed, scale = typed.strip(), device.scale(setting)
+    """Return what was typed for a setting as the value that a file would hold.
+
+    0x1F is a register code, and a bare number is in the unit that the setting's entry shows.
+    """
+    typed = typed.strip()
+    scale = device.scale(setting)
     if re.fullmatch(r"0[xX][0-9a-fA-F]{1,8}", typed):
         return {"code": int(typed, 16)}
     if isinstance(scale, Magnitude) and scale.bare_unit and re.fullmatch(r"[\d.,]+", typed):
@@ -86,7 +107,12 @@ def as_meant(device: Device, setting: str, typed: str) -> object:
 
 
 def clock_text(seconds: float, decimals: int = 0) -> str:
-    """The bench's time, as the plot, the faults and the bus log all show it."""
-    minutes, rest = divmod(round(abs(seconds), decimals), 60)
-    hours = f"{minutes // 60:.0f}:{minutes % 60:02.0f}" if minutes >= 60 else f"{minutes:.0f}"
-    return f"{'−' * (seconds < 0)}{hours}:{rest:0{decimals + 3 if decimals else 2}.{decimals}f}"
+    """Return the bench's time as m:ss or h:mm:ss, as the plot, the faults and the bus log all show it."""
+    sign = "−" if seconds < 0 else ""
+    minutes, rest_s = divmod(round(abs(seconds), decimals), 60)
+    width = len("00.") + decimals if decimals else len("00")
+    seconds_text = f"{rest_s:0{width}.{decimals}f}"
+    if minutes >= 60:
+        hours, minutes = divmod(minutes, 60)
+        return f"{sign}{hours:.0f}:{minutes:02.0f}:{seconds_text}"
+    return f"{sign}{minutes:.0f}:{seconds_text}"
