@@ -12,6 +12,8 @@ from elbench.registers.units import BadValueError
 
 
 def _values(device: Device, codes: Codes) -> dict[str, object]:
+    """Return the codes as a file holds them: in units if that reads back the same, or else as codes."""
+
     def written(name: str, code: int) -> object:
         scale = device.scale(name)
         try:
@@ -23,25 +25,48 @@ def _values(device: Device, codes: Codes) -> dict[str, object]:
 
 
 def with_state(setup: Setup, sequence: LampSequence, shown: Device, fade: Step | None) -> LampSequence:
-    """Adds what it takes to get from the sequence's end to `shown`.
+    """Return the sequence, with the steps added that lead from its end to `shown`.
 
     `fade` has the time and law of a fade to it.
     """
-    name, steps, blank = shown.name, list(sequence.steps), shown.chip.table.power_on
-    first = next((n for n, step in enumerate(steps) if name in step.values and not step.fades), None)
-    timeline = Timeline(setup, "", replace(sequence, repeat=1)) if steps else None
-    driven = timeline.driven.get(name, set()) if timeline else set()
-    end = timeline.cycles[0].last[name].codes if timeline else blank
-    codes = {s: code for s, code in shown.codes.items() if code != (end[s] if s in driven else blank[s])}
-    if first is not None and (new := {s: blank[s] for s in codes if s not in driven}):
-        # The first state left these out because they were at power-on. A second cycle has to put them back.
-        values = {**steps[first].values, name: {**steps[first].values[name], **_values(shown, new)}}
-        steps[first] = replace(steps[first], values=values)
-    faded = {
-        s: code for s, code in codes.items() if fade and driven and isinstance(shown.scale(s), Magnitude)
-    }
-    if at_once := {s: code for s, code in codes.items() if s not in faded}:
+    name = shown.name
+    steps = list(sequence.steps)
+    power_on = shown.chip.table.power_on
+    driven = _driven_at_the_end(setup, sequence, name)
+    at_the_end = {**power_on, **driven}
+    changes = {setting: code for setting, code in shown.codes.items() if code != at_the_end[setting]}
+
+    # The first state left these out because they were at power-on. A second cycle has to put them back.
+    newly_driven = {setting: power_on[setting] for setting in changes if setting not in driven}
+    if newly_driven:
+        _add_to_the_first_state(steps, shown, newly_driven)
+
+    faded = {}
+    if fade and driven:
+        faded = {
+            setting: code for setting, code in changes.items() if isinstance(shown.scale(setting), Magnitude)
+        }
+    at_once = {setting: code for setting, code in changes.items() if setting not in faded}
+    if at_once:
         steps.append(Step({name: _values(shown, at_once)}))
     if fade and faded:
         steps.append(replace(fade, values={name: _values(shown, faded)}))
     return replace(sequence, steps=tuple(steps))
+
+
+def _driven_at_the_end(setup: Setup, sequence: LampSequence, name: str) -> Codes:
+    """Return each setting of the device that the sequence sets, with its code after one cycle."""
+    if not sequence.steps:
+        return {}
+    timeline = Timeline(setup, "", replace(sequence, repeat=1))
+    last_codes = timeline.cycles[0].last[name].codes
+    return {setting: last_codes[setting] for setting in timeline.driven.get(name, set())}
+
+
+def _add_to_the_first_state(steps: list[Step], device: Device, codes: Codes) -> None:
+    """Add the codes to the first step that sets the device without a fade, if there is one."""
+    for index, step in enumerate(steps):
+        if device.name in step.values and not step.fades:
+            device_values = {**step.values[device.name], **_values(device, codes)}
+            steps[index] = replace(step, values={**step.values, device.name: device_values})
+            return
