@@ -19,16 +19,24 @@ from ..dialogs.scan import ScanDialog
 from ..state.preferences import preferences
 from ..state.session import Session
 
-_TURN_OFF, _LEAVE_ON = "Turn off", "Leave on"
+_TURN_OFF = "Turn off"
+_LEAVE_ON = "Leave on"
 
 
 class BenchActions:
+    """The user's actions on the connection and on the list of devices."""
+
     def __init__(self, session: Session, window: QWidget) -> None:
-        self._session, self._document, self._window = session, session.document, window
+        self._session = session
+        self._document = session.document
+        self._window = window
         self._demo: Setup | None = None
 
     def start(self, ports: list[str], why_none: str) -> None:
-        """With no adapter named: last time's if it is there, the only FTDI one, or the simulator."""
+        """Connect when no adapter was named: to last time's, the only FTDI one, or the simulator.
+
+        `ports` are the URLs of the FTDI ports, and `why_none` says why they could not be listed, if so.
+        """
         last = str(preferences().value("adapter", ""))
         if last in ports or (last.startswith("/") and Path(last).exists()):
             self.connect_to(last)
@@ -41,7 +49,9 @@ class BenchActions:
                 self._session.connect_failed.emit(f"This is the simulator: {cause}")
 
     def connect_to(self, url: str) -> None:
-        document, session = self._document, self._session
+        """Connect to `url`. On the simulator, the demo replaces an empty bench and is applied."""
+        document = self._document
+        session = self._session
         if url == SIMULATOR and document.path is None and document.setup == Setup():
             self._demo = example()
             document.open(self._demo)
@@ -56,48 +66,50 @@ class BenchActions:
             self._session.disconnect_adapter()
 
     def may_let_go(self, names: Iterable[str] | None = None) -> bool:
-        """Asks about those of the devices, or of all chips on the bus, that may be lit.
+        """Return whether the window may stop watching the named devices, or all chips on the bus.
 
-        Off is the default.
+        If any of them may be lit, ask whether to turn them off first. Off is the default.
         """
-        session, chosen = self._session, None if names is None else set(names)
+        session = self._session
+        chosen = None if names is None else set(names)
         lit = [name for name in session.may_be_lit() if chosen is None or name in chosen]
         if chosen is None and session.live:
             lit += session.live.unlisted_lit
         if not lit:
             return True
-        choice = prompts.ask(
-            self._window,
-            f"Outputs are on, or may be: {', '.join(lit)}. Turn them off first?",
-            _TURN_OFF,
-            _LEAVE_ON,
-        )
+        question = f"Outputs are on, or may be: {', '.join(lit)}. Turn them off first?"
+        choice = prompts.ask(self._window, question, _TURN_OFF, _LEAVE_ON)
+        if choice is None:
+            return False
         if choice != _TURN_OFF:
-            session.leave_on(lit if choice else ())
-            return choice is not None
+            session.leave_on(lit)
+            return True
         failure = session.off_now(None if chosen is None else lit)
-        going_on = not failure or prompts.ask(self._window, failure, "Stay", "Go on", cancel="") == "Go on"
-        session.leave_on([name for name in session.may_be_lit() if name in lit] if going_on else ())
-        return going_on
+        if failure and prompts.ask(self._window, failure, "Stay", "Go on", cancel="") != "Go on":
+            return False
+        session.leave_on([name for name in session.may_be_lit() if name in lit])
+        return True
 
     def may_change_to(self, setup: Setup) -> bool:
+        """Return whether the window may let go of the devices that `setup` does not have."""
         staying = {device.identity for device in setup.devices.values()}
-        return self.may_let_go(
-            n for n, device in self._document.setup.devices.items() if device.identity not in staying
-        )
+        devices = self._document.setup.devices
+        return self.may_let_go(name for name, device in devices.items() if device.identity not in staying)
 
     def review(self) -> None:
+        """Show what applying the file would change, if connected and that is not shown already."""
         if self._session.live and not self._window.findChildren(Review):
             Review(self._session, self._window).show()
 
     def scan(self) -> None:
+        """Scan the bus, and show what answers."""
         self._session.run(
             lambda bench: scan(bench.adapter),
             lambda found: ScanDialog(self._session, found, self._window).show(),
         )
 
     def edit_device(self, name: str | None) -> None:
-        """With no name, adds one."""
+        """Open the dialog that edits the named device, or that adds one if `name` is None."""
         document = self._document
         old = document.setup.devices.get(name or "")
 

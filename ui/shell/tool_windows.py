@@ -1,5 +1,6 @@
 """Opens the tool windows. Each is imported when it is first wanted, which keeps the start quick."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
@@ -15,15 +16,20 @@ from .file_actions import FileActions
 
 
 class Tools:
+    """Opens each tool's dialog, and keeps the results of sweeps and board checks for the report."""
+
     def __init__(self, editor: Editor, files: FileActions, plot: LivePlot, window: QWidget) -> None:
-        self._session, self._files, self._plot, self._window = editor.session, files, plot, window
+        self._session = editor.session
+        self._files = files
+        self._plot = plot
+        self._window = window
         self._editor = editor
         self.snapshots = Snapshots(editor)
         self._sweeps: list[Sweep] = []
         self._board_checks: list[Sweep] = []
-        self._session.document.opened.connect(self._forget)
+        self._session.document.opened.connect(self._forget_results)
 
-    def _forget(self) -> None:
+    def _forget_results(self) -> None:
         self._sweeps.clear()
         self._board_checks.clear()
 
@@ -33,14 +39,14 @@ class Tools:
         ExportDialog(self._session, self._window).show()
 
     def import_capture(self, path: Path | None = None) -> None:
+        """Open the import dialog on `path`, or on a file that the user chooses."""
         from ..dialogs.importing import ImportDialog
 
-        if path := path or prompts.file_to_open(
-            self._window, "Import a dump, script or capture", "All files (*)"
-        ):
-            ImportDialog(
-                self._session, path, lambda s: self._files.open_setup(s, unsaved=True), self._window
-            ).show()
+        if path is None:
+            path = prompts.file_to_open(self._window, "Import a dump, script or capture", "All files (*)")
+        if path:
+            open_imported = partial(self._files.open_setup, unsaved=True)
+            ImportDialog(self._session, path, open_imported, self._window).show()
 
     def compare(self) -> None:
         from ..dialogs.compare import CompareDialog
@@ -83,6 +89,7 @@ class Tools:
         DesignDialog(self._session, device, self._window).show()
 
     def doctor(self, url: str) -> None:
+        """Open the dialog that checks the connection to the adapter at `url`."""
         from ..dialogs.doctor import DoctorDialog
 
         DoctorDialog(self._session, None if url in ("", SIMULATOR) else url, self._window).show()
@@ -98,15 +105,16 @@ class Tools:
         About(self._window).show()
 
     def report(self) -> None:
+        """Ask for a file, and write the HTML report of the bench and its readings to it."""
         from elbench.readings.sweep_files import table_of
         from elbench.reporting.page import Report, render_report
 
-        if not (
-            path := prompts.file_to_write(self._window, "Write a report", "Web pages (*.html)", "report.html")
-        ):
+        path = prompts.file_to_write(self._window, "Write a report", "Web pages (*.html)", "report.html")
+        if not path:
             return
-        session, traces, live = self._session, self._plot.traces, self._session.live
-        states = {name: state for name in session.document.setup.devices if (state := session.state(name))}
+        session = self._session
+        traces = self._plot.traces
+        live = self._session.live
         page = Report(
             session.shown_setup,
             f"the chips on {live.adapter}" if live else "the bench file",
@@ -115,7 +123,7 @@ class Tools:
             sweeps=[table_of(sweep) for sweep in self._sweeps],
             board_checks=self._board_checks,
             faults=list(session.records.values()) if live or session.records else None,
-            blind_spots=[(name, spot) for name, state in states.items() for spot in state.unseen],
+            blind_spots=session.blind_spots(),
         )
         with session.reporting():
             session.write_file(path, lambda: render_report(page))

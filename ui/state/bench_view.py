@@ -143,6 +143,14 @@ class BenchView(QObject):
                 names.append(name)
         return names
 
+    def blind_spots(self) -> list[tuple[str, str]]:
+        """Return what is not monitored on the connected devices, as (device, description)."""
+        spots: list[tuple[str, str]] = []
+        for name in self.document.setup.devices:
+            if state := self.state(name):
+                spots += [(name, spot) for spot in state.unseen]
+        return spots
+
     def lit_differences(self) -> list[Difference]:
         """Return the differences from the file of only those chips that are lit.
 
