@@ -31,13 +31,17 @@ _prompts: list[QDialog] = []
 
 
 def open_prompt() -> QDialog | None:
+    """Return the innermost dialog that asked to be modal, or None."""
     return _prompts[-1] if _prompts else None
 
 
 class InputGuard(QObject):
+    """Filters all input: runs All off on Esc, and holds back the rest while a prompt or a wait is on."""
+
     def __init__(self, button: QWidget, all_off: Callable[[], None]) -> None:
         super().__init__(button)
-        self._button, self._all_off = button, all_off
+        self._button = button
+        self._all_off = all_off
         # One press comes by several times, on its way to the widget that takes it.
         self._pressed = False
         self._repeats_allowed = True
@@ -55,7 +59,10 @@ class InputGuard(QObject):
 
     @contextmanager
     def standing_aside(self) -> Iterator[None]:
-        """While widgets are built. That sends thousands of events, and no input can arrive meanwhile."""
+        """Stop filtering for the length of a block that builds widgets.
+
+        Building sends thousands of events, and no input can arrive meanwhile.
+        """
         QApplication.instance().removeEventFilter(self)  # type: ignore[union-attr]
         try:
             yield
@@ -63,6 +70,7 @@ class InputGuard(QObject):
             self.install()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Look at an event before its receiver does, and return True to keep it from the receiver."""
         kind = event.type()
         if kind not in _WATCHED:
             return False
@@ -75,46 +83,61 @@ class InputGuard(QObject):
         elif kind in (_Type.KeyRelease, _Type.MouseButtonRelease):
             self._pressed = False
         elif kind in _KEYS and isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape:
-            return self._escape(watched, event)
+            return self._on_escape(watched, event)
         elif kind in _PRESSES and isinstance(event, QMouseEvent) and self._is_on_the_button(event):
-            self._press()
+            self._press_all_off()
         elif kind in _INPUT and (_prompts or is_waiting()) and watched is not self._button:
-            return _held_back(watched, event)
+            return _hold_back(watched, event)
         return False
 
     def _is_a_stale_repeat(self, event: QKeyEvent) -> bool:
+        """Return whether this repeats a key that was down before a halt. A real press allows repeats."""
         if not event.isAutoRepeat() and event.key() != Qt.Key.Key_Escape:
             self._repeats_allowed = True
         return event.isAutoRepeat() and not self._repeats_allowed
 
-    def _escape(self, watched: QObject, event: QKeyEvent) -> bool:
+    def _on_escape(self, watched: QObject, event: QKeyEvent) -> bool:
+        """Run All off, and close any menu or prompt that would miss the key. Return True if one closed."""
         if not event.isAutoRepeat():
-            self._press()
+            self._press_all_off()
         if event.type() != _Type.KeyPress or not isinstance(watched, QWidget):
             return False
         if QApplication.activePopupWidget():
-            while (popup := QApplication.activePopupWidget()) and popup.close():
-                pass
+            _close_popups()
             return True
-        if (prompt := open_prompt()) and not _is_within(watched, prompt):
+        prompt = open_prompt()
+        if prompt and not _is_within(watched, prompt):
             prompt.reject()
             return True
         return False
 
     def _is_on_the_button(self, event: QMouseEvent) -> bool:
-        """An open menu takes every click, also one on the button."""
-        at, popup = event.globalPosition().toPoint(), QApplication.activePopupWidget()
-        beside_a_menu = popup is not None and not popup.geometry().contains(at)
-        return beside_a_menu and self._button.rect().contains(self._button.mapFromGlobal(at))
+        """Return whether a click is on the All off button while a menu is open.
 
-    def _press(self) -> None:
+        An open menu takes every click, so the button would not see this one.
+        """
+        position = event.globalPosition().toPoint()
+        popup = QApplication.activePopupWidget()
+        beside_a_menu = popup is not None and not popup.geometry().contains(position)
+        return beside_a_menu and self._button.rect().contains(self._button.mapFromGlobal(position))
+
+    def _press_all_off(self) -> None:
+        """Run All off, once for each press."""
         if not self._pressed:
             self._pressed = True
             QTimer.singleShot(0, self, lambda: setattr(self, "_pressed", False))
             self._all_off()
 
 
+def _close_popups() -> None:
+    """Close the open menus from the innermost outwards, until one refuses."""
+    while popup := QApplication.activePopupWidget():
+        if not popup.close():
+            break
+
+
 def _take_over_modality(dialog: QDialog, *, shown: bool) -> None:
+    """Make a modal dialog modeless as it is shown, and list it as a prompt until it is hidden."""
     if shown and dialog.isModal():
         QWidget.setWindowModality(dialog, Qt.WindowModality.NonModal)  # QMessageBox's own would hide it
         _prompts.append(dialog)
@@ -122,7 +145,8 @@ def _take_over_modality(dialog: QDialog, *, shown: bool) -> None:
         _prompts.remove(dialog)
 
 
-def _held_back(watched: QObject, event: QEvent) -> bool:
+def _hold_back(watched: QObject, event: QEvent) -> bool:
+    """Ignore input that is not for the open prompt, and return whether it was held back."""
     prompt = open_prompt()
     if watched.isWindowType():
         return False  # it is judged when it reaches its widget
@@ -138,6 +162,7 @@ def _held_back(watched: QObject, event: QEvent) -> bool:
 
 
 def _is_within(watched: QObject | None, prompt: QDialog) -> bool:
+    """Return whether `watched` is the prompt, a part of it, or a popup."""
     if isinstance(watched, QWidget) and watched.window().windowType() == Qt.WindowType.Popup:
         return True  # a completer's list has no parent
     while watched is not None and watched is not prompt:

@@ -1,6 +1,6 @@
 """The menu bar and its shortcuts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Protocol
 
@@ -50,18 +50,27 @@ class Window(Protocol):
 
 
 def _add(menu: QMenu, text: str, action: Callable[[], object], key: _Key | str = "") -> QAction:
-    made = menu.addAction(text)
-    made.setShortcuts(key) if isinstance(key, _Key) else made.setShortcut(key)
-    made.triggered.connect(lambda: action())
-    return made
+    """Add an item that calls `action` with no arguments, and return it."""
+    item = menu.addAction(text)
+    if isinstance(key, _Key):
+        item.setShortcuts(key)
+    else:
+        item.setShortcut(key)
+
+    def trigger() -> None:
+        action()  # connected directly, it could be given Qt's `checked` as an argument
+
+    item.triggered.connect(trigger)
+    return item
 
 
-def _choice(menu: QMenu, choices: dict[str, Callable[[], object]], current: str) -> None:
+def _add_choices(menu: QMenu, choices: Mapping[str, Callable[[], object]], current: str) -> None:
+    """Add items of which one is checked at a time, starting with `current`."""
     group = QActionGroup(menu)
     for text, action in choices.items():
-        made = group.addAction(_add(menu, text, action))
-        made.setCheckable(True)
-        made.setChecked(text == current)
+        item = group.addAction(_add(menu, text, action))
+        item.setCheckable(True)
+        item.setChecked(text == current)
 
 
 def build_menus(window: Window, bar: QMenuBar) -> None:
@@ -90,7 +99,9 @@ def _file_menu(window: Window, menu: QMenu) -> None:
     examples = menu.addMenu("Open an e&xample")
 
     def list_examples() -> None:
-        for name, title, _ in example_titles() if examples.isEmpty() else ():
+        if not examples.isEmpty():
+            return
+        for name, title, _ in example_titles():
             _add(examples, title, partial(files.open_example, name))
 
     menu.aboutToShow.connect(list_recent)
@@ -108,14 +119,16 @@ def _file_menu(window: Window, menu: QMenu) -> None:
 
 def _edit_menu(window: Window, menu: QMenu) -> None:
     history = window.editor.history
-    undo, redo = history.createUndoAction(menu, "&Undo"), history.createRedoAction(menu, "&Redo")
+    undo = history.createUndoAction(menu, "&Undo")
+    redo = history.createRedoAction(menu, "&Redo")
     undo.setShortcuts(_Key.Undo)
     redo.setShortcuts(_Key.Redo)
     menu.addActions([undo, redo])
 
 
 def _bench_menu(window: Window, menu: QMenu) -> None:
-    session, bench = window.session, window.bench
+    session = window.session
+    bench = window.bench
     _add(menu, "All &off\tEsc", session.all_off)  # the input guard takes the key
     _add(menu, "&Connect or disconnect", window.toolbar.plug.click, "Ctrl+K")
     _add(menu, "&Scan", bench.scan, "F5")
@@ -128,7 +141,7 @@ def _bench_menu(window: Window, menu: QMenu) -> None:
     menu.addSeparator()
     options = menu.addMenu("At the &next connection")
     speeds = {f"I2C at {hz // 1000} kHz": partial(setattr, session, "speed_hz", hz) for hz in SPEEDS_HZ}
-    _choice(options, dict(speeds), f"I2C at {session.speed_hz // 1000} kHz")
+    _add_choices(options, speeds, f"I2C at {session.speed_hz // 1000} kHz")
     force = _add(
         options,
         "Use addresses that a kernel driver owns",
@@ -169,4 +182,5 @@ def _view_menu(window: Window, menu: QMenu) -> None:
     menu.addActions([dock.toggleViewAction() for dock in window.docks.values()])
     _add(menu, "&Reset the layout", window.reset_layout)
     themes = {theme.capitalize(): partial(choose_theme, theme) for theme in THEMES}
-    _choice(menu.addMenu("&Theme"), dict(themes), str(preferences().value("theme", THEMES[0])).capitalize())
+    current = str(preferences().value("theme", THEMES[0]))
+    _add_choices(menu.addMenu("&Theme"), themes, current.capitalize())

@@ -10,7 +10,7 @@ from ..widgets.icons import draw_icon
 from ..widgets.labels import tip
 from ..widgets.theme import MARGIN, colour, mixed
 
-#: Each has a sign of its own, so that colour is not the only signal.
+#: Each tone's icon and theme colour. The icons all differ, so that colour is not the only signal.
 _LOOKS = {
     Tone.IDLE: ("power-plug-off-outline", "quiet"),
     Tone.OFF: ("check-circle-outline", "good"),
@@ -22,6 +22,8 @@ _LOOKS = {
 
 
 class StateStrip(QWidget):
+    """Paints the state of all lamps as a sign, a title and a line of detail."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -43,7 +45,8 @@ class StateStrip(QWidget):
         return self.minimumSizeHint()
 
     def _refresh(self) -> None:
-        if (state := lamp_state(self._session)) != self.state:
+        state = lamp_state(self._session)
+        if state != self.state:
             self.state = state
             self.setAccessibleName(self.text())
             self.setToolTip(tip(state.title, state.detail))
@@ -51,7 +54,8 @@ class StateStrip(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         symbol, shade = _LOOKS[self.state.tone]
-        tripped, height = self.state.tone is Tone.TRIPPED, self.height()
+        tripped = self.state.tone is Tone.TRIPPED
+        height = self.height()
         tint = QColor("white") if tripped else colour(shade)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -60,12 +64,15 @@ class StateStrip(QWidget):
             painter.drawRoundedRect(self.rect(), 6, 6)
             draw_icon(painter, QRect(MARGIN, 5, height - 10, height - 10), symbol, tint)
             line = QRect(height + MARGIN, 3, self.width() - height - 2 * MARGIN, (height - 6) // 2)
-            for bold, text in ((True, self.state.title), (False, " ".join(self.state.detail.split()))):
-                font = self.font()
-                font.setBold(bold)
-                painter.setFont(font)
-                painter.setPen(tint if bold or tripped else colour("text"))
-                painter.drawText(
-                    line, painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, line.width())
-                )
-                line.translate(0, line.height())
+            self._draw_line(painter, line, self.state.title, tint, bold=True)
+            line.translate(0, line.height())
+            detail = " ".join(self.state.detail.split())
+            self._draw_line(painter, line, detail, tint if tripped else colour("text"), bold=False)
+
+    def _draw_line(self, painter: QPainter, line: QRect, text: str, pen: QColor, *, bold: bool) -> None:
+        font = self.font()
+        font.setBold(bold)
+        painter.setFont(font)
+        painter.setPen(pen)
+        shortened = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, line.width())
+        painter.drawText(line, shortened)

@@ -12,10 +12,14 @@ _NOTICE_MS = 10_000
 
 
 class StatusBar(QStatusBar):
+    """Shows the latest notice, snapshots A and B, and how long the recording has run."""
+
     def __init__(self, traces: Traces, snapshots: Snapshots) -> None:
         super().__init__()
-        self._traces, self._snapshots = traces, snapshots
-        self.sides, self.recording = Text("", quiet_colour), Text("", fault_colour, bold=True)
+        self._traces = traces
+        self._snapshots = snapshots
+        self.sides = Text("", quiet_colour)
+        self.recording = Text("", fault_colour, bold=True)
         self.addPermanentWidget(self.sides)
         self.addPermanentWidget(self.recording)
         traces.session.notice.connect(self._notice)

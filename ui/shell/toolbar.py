@@ -25,6 +25,8 @@ _BADGE_STYLE = "background: #f0b429; color: black; font-weight: bold; border-rad
 
 
 class Toolbar(QToolBar):
+    """Holds the choice of adapter, the connection's buttons, the state strip and All off."""
+
     connect_asked = Signal(str)
     disconnect_asked = Signal()
 
@@ -43,7 +45,10 @@ class Toolbar(QToolBar):
         self.adapter.setToolTip(tip("sim://, a pyftdi URL such as ftdi://ftdi:232h/1, or /dev/i2c-N"))
         self.refresh = button("", self.find_adapters, "Look for adapters again", "refresh")
         self.plug = button(
-            "Connect", self._toggle, "Connecting reads the chips, and writes nothing", "usb-port"
+            "Connect",
+            self._connect_or_disconnect,
+            "Connecting reads the chips, and writes nothing",
+            "usb-port",
         )
         self.plug.setFixedWidth(self.fontMetrics().horizontalAdvance("Disconnect") + 48)
         self.scan = button("Scan", scan, "Scan the I2C bus for chips", "magnify-scan")
@@ -79,7 +84,10 @@ class Toolbar(QToolBar):
         self._show_state()
 
     def find_adapters(self, then: Callable[[list[str], str], None] | None = None) -> None:
-        """`then` is given the FTDI ports' URLs, and why they could not be listed."""
+        """Fill the list of adapters, and say what was found.
+
+        If `then` is given, it is told instead: the FTDI ports' URLs, and why they could not be listed.
+        """
 
         def found(ports: list[tuple[str, str]], why_not: str) -> None:
             typed = self.adapter.currentText()
@@ -98,14 +106,15 @@ class Toolbar(QToolBar):
 
         self._session.list_ftdi_ports(found)
 
-    def _toggle(self) -> None:
+    def _connect_or_disconnect(self) -> None:
         if self._session.url:
             self.disconnect_asked.emit()
         else:
             self.connect_asked.emit(self.adapter.currentText().strip())
 
     def _show_state(self) -> None:
-        url, live = self._session.url, self._session.live
+        url = self._session.url
+        live = self._session.live
         if url:
             self.adapter.setCurrentText(url)
         self.adapter.setEnabled(not url)
