@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
@@ -21,8 +22,16 @@ from .bench_actions import BenchActions
 from .file_actions import FileActions
 
 
+class Offer(NamedTuple):
+    """One line of a list of offers."""
+
+    text: str
+    tooltip: str
+    action: Callable[[], object]
+
+
 class Offers(QListWidget):
-    """Each line does something on one click, or on Enter."""
+    """A list in which each line does something on one click, or on Enter."""
 
     def __init__(self, name: str) -> None:
         super().__init__()
@@ -30,31 +39,35 @@ class Offers(QListWidget):
         self.setSpacing(3)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._actions: list[Callable[[], object]] = []
-        self.itemClicked.connect(self._act)
-        self.itemActivated.connect(self._act)
+        self.itemClicked.connect(self._run_action)
+        self.itemActivated.connect(self._run_action)
 
-    def offer(
-        self, symbol: str, offers: Sequence[tuple[str, str, Callable[[], object]]], otherwise: str = ""
-    ) -> None:
-        """(text, hint, action)"""
+    def offer(self, symbol: str, offers: Sequence[Offer], otherwise: str = "") -> None:
+        """Show the offers, each with the icon `symbol`, or the text `otherwise` if there are none."""
         self.clear()
-        self._actions = [action for _, _, action in offers]
-        for text, hint, _ in offers:
-            QListWidgetItem(icon(symbol), text, self).setToolTip(tip(hint))
+        self._actions = [offer.action for offer in offers]
+        for offer in offers:
+            QListWidgetItem(icon(symbol), offer.text, self).setToolTip(tip(offer.tooltip))
         if not offers:
             QListWidgetItem(otherwise, self).setFlags(Qt.ItemFlag.NoItemFlags)
 
-    def _act(self, item: QListWidgetItem) -> None:
+    def _run_action(self, item: QListWidgetItem) -> None:
         if self.isVisible() and 0 <= self.row(item) < len(self._actions):
             self._actions[self.row(item)]()
 
 
 class Welcome(QWidget):
+    """Offers the chips on the bus, the recent benches and the examples as ways to start."""
+
     def __init__(self, session: Session, bench: BenchActions, files: FileActions) -> None:
         super().__init__()
-        self._session, self._files = session, files
-        self._scanned: object = None
-        self.found, self.recent, self.examples = map(Offers, ("Chips found", "Recent benches", "Examples"))
+        self._session = session
+        self._files = files
+        #: The adapter whose chips are listed: "" while there is no connection, and None until the first look.
+        self._scanned_adapter: str | None = None
+        self.found = Offers("Chips found")
+        self.recent = Offers("Recent benches")
+        self.examples = Offers("Examples")
         lists = [
             column(Text(each.accessibleName(), bold=True), each)
             for each in (self.found, self.recent, self.examples)
@@ -70,23 +83,22 @@ class Welcome(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         files = self._files
-        self.recent.offer(
-            "file-document-outline",
-            [(p.name, str(p), partial(files.open, p)) for p in recent_files()],
-            "None yet",
-        )
+        recent = [Offer(path.name, str(path), partial(files.open, path)) for path in recent_files()]
+        self.recent.offer("file-document-outline", recent, "None yet")
         if not self.examples.count():
             offers = [
-                (title, notes, partial(files.open_example, name)) for name, title, notes in example_titles()
+                Offer(title, notes, partial(files.open_example, name))
+                for name, title, notes in example_titles()
             ]
             self.examples.offer("lightbulb-outline", offers)
-        self._scanned = None
+        self._scanned_adapter = None
         self._look_for_chips()
 
     def _look_for_chips(self) -> None:
         live = self._session.live
-        if self.isVisible() and self._scanned != (adapter := live.adapter if live else ""):
-            self._scanned = adapter
+        adapter = live.adapter if live else ""
+        if self.isVisible() and self._scanned_adapter != adapter:
+            self._scanned_adapter = adapter
             self.found.offer("", [], "Scanning…" if live else "Connect to an adapter first")
             if live:
                 self._session.scan_the_bus(self._list_chips)
@@ -97,12 +109,13 @@ class Welcome(QWidget):
             return
         chips = [each for each in found if each.chip]
         offers = [
-            (f"Add {each.name} at 0x{each.address:02X}", each.note, partial(self._add, [each]))
+            Offer(f"Add {each.name} at 0x{each.address:02X}", each.note, partial(self._add, [each]))
             for each in chips
         ]
-        if len(certain := [each for each in chips if each.certain]) > 1:
-            offers.append((f"Add all {len(certain)} that are certain", "", partial(self._add, certain)))
-        self.found.offer("chip", [*offers], "None answers")
+        certain = [each for each in chips if each.certain]
+        if len(certain) > 1:
+            offers.append(Offer(f"Add all {len(certain)} that are certain", "", partial(self._add, certain)))
+        self.found.offer("chip", offers, "None answers")
 
     def _add(self, chips: list[Found]) -> None:
         document = self._session.document

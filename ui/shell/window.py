@@ -30,29 +30,41 @@ from .toolbar import Toolbar
 from .welcome import Welcome
 
 _Area = Qt.DockWidgetArea
-_LAYOUT = "docks"
+_LAYOUT_KEY = "docks"
 _SIZE = QSize(1366, 768)
+_DOCK_AREAS = {
+    "Devices": _Area.LeftDockWidgetArea,
+    "Readings": _Area.RightDockWidgetArea,
+    "Faults": _Area.BottomDockWidgetArea,
+    "Bus log": _Area.BottomDockWidgetArea,
+}
 
 
 class MainWindow(QMainWindow):
+    """Builds the window's parts, lays them out and connects them."""
+
     def __init__(self) -> None:
         super().__init__()
-        self.session = session = Session()
+        session = Session()
+        self.session = session
         self.editor = Editor(session)
         self.traces = Traces(self.editor)
-        self.bench = bench = BenchActions(session, self)
+        bench = BenchActions(session, self)
+        self.bench = bench
         self.files = FileActions(self.editor, bench, self)
         self.toolbar = Toolbar(session, bench.scan)
         self.welcome = Welcome(session, bench, self.files)
         self.device_area = DeviceArea(self.editor, self.welcome, bench.review, self.check_connection)
-        self.devices, self.faults, self.bus_log = DeviceList(self.editor), FaultList(session), BusLog(session)
+        self.devices = DeviceList(self.editor)
+        self.faults = FaultList(session)
+        self.bus_log = BusLog(session)
         self.plot = LivePlot(self.traces)
         self.plot_files = PlotFiles(self.plot)
         self.tools = Tools(self.editor, self.files, self.plot, self)
         self.docks: dict[str, QDockWidget] = {}
         self._lay_out()
         build_menus(self, self.menuBar())
-        self._join()
+        self._connect_signals()
         session.document.changed.emit()
         self.devices.setFocus()
         self.toolbar.guard.install()
@@ -74,22 +86,26 @@ class MainWindow(QMainWindow):
             ("Faults", self.faults),
             ("Bus log", self.bus_log),
         ):
-            dock = self.docks[title] = QDockWidget(title, self, objectName=title)  # type: ignore[call-overload]
+            dock = QDockWidget(title, self, objectName=title)  # type: ignore[call-overload]
+            self.docks[title] = dock
             dock.setWidget(widget)
             dock.setTitleBarWidget(QWidget())
         self.setTabPosition(_Area.BottomDockWidgetArea, QTabWidget.TabPosition.North)
         self.resize(self.screen().availableSize().boundedTo(_SIZE))
         self.reset_layout()
-        for key, restore in (("geometry", self.restoreGeometry), (_LAYOUT, self.restoreState)):
-            if isinstance(stored := preferences().value(key), QByteArray):
+        for key, restore in (("geometry", self.restoreGeometry), (_LAYOUT_KEY, self.restoreState)):
+            stored = preferences().value(key)
+            if isinstance(stored, QByteArray):
                 restore(stored)
 
     def reset_layout(self) -> None:
+        """Put every dock back in its first place and size."""
         self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
-        self._plot_wanted, self._plot_width = True, int(self.width() * 0.38)
-        areas = (_Area.LeftDockWidgetArea, _Area.RightDockWidgetArea, *[_Area.BottomDockWidgetArea] * 2)
-        for dock, area in zip(self.docks.values(), areas, strict=True):
+        self._plot_wanted = True
+        self._plot_width = int(self.width() * 0.38)
+        for title, area in _DOCK_AREAS.items():
+            dock = self.docks[title]
             dock.setFloating(False)
             self.addDockWidget(area, dock)
             dock.show()
@@ -99,7 +115,7 @@ class MainWindow(QMainWindow):
         self.resizeDocks([devices, plot], [185, self._plot_width], Qt.Orientation.Horizontal)
         self.resizeDocks([faults], [112], Qt.Orientation.Vertical)
 
-    def _join(self) -> None:
+    def _connect_signals(self) -> None:
         session = self.session
         self.toolbar.connect_asked.connect(self.bench.connect_to)
         self.toolbar.disconnect_asked.connect(self.bench.disconnect)
@@ -122,14 +138,13 @@ class MainWindow(QMainWindow):
         self._place_the_plot()
 
     def _place_the_plot(self) -> None:
-        """Beside a chip that has no readings, it gives its room to the panel."""
-        dock, shown = (
-            self.docks["Readings"],
-            self._plot_wanted and self.plot.has_something_for(self.devices.current),
-        )
+        """Show or hide the plot. Beside a chip that has no readings, it gives its room to the panel."""
+        dock = self.docks["Readings"]
+        shown = self._plot_wanted and self.plot.has_something_for(self.devices.current)
         if not shown and dock.isVisible():
             self._plot_width = dock.width()
-        if shown == dock.isHidden():
+        was_shown = not dock.isHidden()
+        if shown != was_shown:
             dock.setVisible(shown)
             self.resizeDocks([dock], [self._plot_width], Qt.Orientation.Horizontal)
 
@@ -137,19 +152,24 @@ class MainWindow(QMainWindow):
         self.tools.doctor(self.toolbar.adapter.currentText().strip())
 
     def edit_details(self) -> None:
+        """Open the dialog for the bench's name, notes and trips."""
         BenchDetails(self.session.document, self).show()
 
     def edit_current(self) -> None:
+        """Open the dialog that edits the chosen device."""
         if self.devices.current:
             self.bench.edit_device(self.devices.current)
 
     def remove_current(self) -> None:
+        """Remove the chosen device, after asking."""
         if self.devices.current:
             self.bench.remove_device(self.devices.current)
 
     def _show_title(self) -> None:
         document = self.session.document
-        self.setWindowTitle(f"{document.title.replace('[*]', '[*][*]')}[*] – elbench")
+        # Qt puts its mark for unsaved changes at "[*]", and shows a doubled one as it is.
+        title = document.title.replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{title}[*] – elbench")
         self.setWindowModified(document.modified)
 
     def _show_fault(self, record: FaultRecord) -> None:
@@ -158,7 +178,8 @@ class MainWindow(QMainWindow):
             self.docks["Faults"].raise_()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if [url.isLocalFile() for url in event.mimeData().urls()] == [True]:
+        urls = event.mimeData().urls()
+        if len(urls) == 1 and urls[0].isLocalFile():
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
@@ -175,7 +196,7 @@ class MainWindow(QMainWindow):
             self.tools.import_capture(path)
 
     def emergency_stop(self) -> str:
-        """All off, and the unsaved edits kept, with no question asked. Gives what went wrong."""
+        """Turn all off and keep the unsaved edits, with no question asked. Return what went wrong, or ""."""
         try:
             return self.session.off_now() if self.session.url else ""
         finally:
@@ -187,11 +208,12 @@ class MainWindow(QMainWindow):
                 event.ignore()
                 return
             preferences().setValue("geometry", self.saveGeometry())
-            preferences().setValue(_LAYOUT, self.saveState())
+            preferences().setValue(_LAYOUT_KEY, self.saveState())
             self.files.drafts.discard()
             self.shut_down()
 
     def shut_down(self) -> None:
+        """Close the dialogs, the recording and the session, with no question asked."""
         for dialog in self.findChildren(QDialog):
             dialog.reject()
         self.traces.stop_recording()
