@@ -20,14 +20,20 @@ from ..widgets.layouts import button, column, row
 from ..widgets.theme import fault_colour
 from .bus_rows import HEADER, READ, Row, rows_of
 
-_MOST_ROWS, _MOST_WAITING = 10_000, 500
-_SHOWN = ("Writes", "With reads", "With polling")
-_ALL = "All devices"
+_MOST_ROWS = 10_000
+_MOST_UNDECODED = 500
+_WRITES = "Writes"
+_WITH_READS = "With reads"
+_WITH_POLLING = "With polling"
+_SHOWN = (_WRITES, _WITH_READS, _WITH_POLLING)
+_ALL_DEVICES = "All devices"
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 
 
 class _Rows(QAbstractTableModel):
+    """The table's model: the rows that pass the filters."""
+
     def __init__(self) -> None:
         super().__init__()
         self.rows: list[Row] = []
@@ -39,11 +45,9 @@ class _Rows(QAbstractTableModel):
         return len(HEADER)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
-        return (
-            HEADER[section]
-            if role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-            else None
-        )
+        if role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
+            return HEADER[section]
+        return None
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
         found = self.rows[index.row()]
@@ -51,7 +55,9 @@ class _Rows(QAbstractTableModel):
             return found[index.column()]
         if role == _Role.ToolTipRole:
             return tip(found.meaning)
-        return fault_colour() if role == _Role.ForegroundRole and found.failed else None
+        if role == _Role.ForegroundRole and found.failed:
+            return fault_colour()
+        return None
 
     def replace(self, rows: list[Row]) -> None:
         self.beginResetModel()
@@ -66,15 +72,20 @@ class _Rows(QAbstractTableModel):
 
 
 class BusLog(QWidget):
+    """Shows the bus traffic, with the controls that filter, search and export it."""
+
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._waiting: deque[tuple[Traffic, list[Device]]] = deque(maxlen=_MOST_WAITING)
-        self._all: deque[Row] = deque(maxlen=_MOST_ROWS)
-        self._model, self.table = _Rows(), QTableView()
+        self._undecoded: deque[tuple[Traffic, list[Device]]] = deque(maxlen=_MOST_UNDECODED)
+        self._all_rows: deque[Row] = deque(maxlen=_MOST_ROWS)
+        self._model = _Rows()
+        self.table = QTableView()
         self._set_up_the_table()
-        self.device, self.shown = combo("Device shown", [_ALL]), combo("Traffic shown", _SHOWN)
-        self.search, self.follow = entry("Search the bus log", "", "Search"), QCheckBox("Follow")
+        self.device = combo("Device shown", [_ALL_DEVICES])
+        self.shown = combo("Traffic shown", _SHOWN)
+        self.search = entry("Search the bus log", "", "Search")
+        self.follow = QCheckBox("Follow")
         self.follow.setChecked(True)
         clear = button("", self._clear, "Clear the bus log", "delete-outline")
         export = button("", self._export, "Export what is shown, as CSV…", "export-variant")
@@ -89,7 +100,7 @@ class BusLog(QWidget):
             self.search.textChanged,
         ):
             signal.connect(self._filter)
-        self.follow.toggled.connect(self._keep_up)
+        self.follow.toggled.connect(self._scroll_if_following)
         bar = self.table.verticalScrollBar()
         bar.actionTriggered.connect(lambda: self.follow.setChecked(bar.sliderPosition() == bar.maximum()))
         self._in_sight = False
@@ -102,61 +113,81 @@ class BusLog(QWidget):
 
     @property
     def rows(self) -> list[Row]:
+        """The rows that pass the filters."""
         return self._model.rows
 
     def set_in_sight(self, in_sight: bool) -> None:
-        """Behind another tab it still counts as visible."""
+        """Note whether the user can see the log, and catch up if so.
+
+        `isVisible` cannot tell, because behind another tab the log still counts as visible.
+        """
         self._in_sight = in_sight
         self._take([])
 
     def _take(self, batches: list[Traffic]) -> None:
-        """Decoding waits until the log is in sight."""
+        """Add new traffic to the log. Decoding waits until the log is in sight."""
         devices = list(self._session.shown_setup.devices.values())
-        self._waiting.extend(
-            (batch, devices) for batch in batches if self.shown.currentIndex() or _is_news(batch)
-        )
-        if self._in_sight and self._waiting:
-            new = [each for batch, known in self._waiting for each in rows_of(batch, known)]
-            self._waiting.clear()
-            self._all.extend(new)
-            self._model.append([each for each in new if self._matches(each)])
-            self._filter() if len(self.rows) > 2 * _MOST_ROWS else self._keep_up()
+        for batch in batches:
+            if self._shows_reads or _is_more_than_reads(batch):
+                self._undecoded.append((batch, devices))
+        if not (self._in_sight and self._undecoded):
+            return
+        new_rows: list[Row] = []
+        for batch, devices_then in self._undecoded:
+            new_rows += rows_of(batch, devices_then)
+        self._undecoded.clear()
+        self._all_rows.extend(new_rows)
+        self._model.append([each for each in new_rows if self._matches(each)])
+        if len(self.rows) > 2 * _MOST_ROWS:
+            self._filter()  # which also drops the rows that are too old to be kept
+        else:
+            self._scroll_if_following()
+
+    @property
+    def _shows_reads(self) -> bool:
+        return self.shown.currentText() != _WRITES
 
     def _matches(self, found: Row) -> bool:
-        wanted = self.shown.currentIndex() or found.action != READ or found.failed
-        ours = self.device.currentIndex() <= 0 or found.device == self.device.currentText()
-        return (
-            bool(wanted)
-            and ours
-            and all(word in " ".join(found).lower() for word in self.search.text().lower().split())
-        )
+        """Return whether a row passes the filters for the kind of traffic, the device and the search."""
+        if found.action == READ and not found.failed and not self._shows_reads:
+            return False
+        one_device_is_chosen = self.device.currentIndex() > 0
+        if one_device_is_chosen and found.device != self.device.currentText():
+            return False
+        text = " ".join(found).lower()
+        return all(word in text for word in self.search.text().lower().split())
 
     def _filter(self) -> None:
-        self._session.log_polling(self.shown.currentIndex() == len(_SHOWN) - 1)
-        self._model.replace([each for each in self._all if self._matches(each)])
-        self._keep_up()
+        self._session.log_polling(self.shown.currentText() == _WITH_POLLING)
+        self._model.replace([each for each in self._all_rows if self._matches(each)])
+        self._scroll_if_following()
 
-    def _keep_up(self) -> None:
+    def _scroll_if_following(self) -> None:
         if self.follow.isChecked():
             self.table.scrollToBottom()
 
     def _list_devices(self) -> None:
         current = self.device.currentText()
         self.device.clear()
-        self.device.addItems([_ALL, *self._session.document.setup.devices])
+        self.device.addItems([_ALL_DEVICES, *self._session.document.setup.devices])
         self.device.setCurrentText(current)
 
     def _clear(self) -> None:
-        self._all.clear()
+        self._all_rows.clear()
         self._filter()
 
     def _export(self) -> None:
-        text = as_csv([HEADER, *([spreadsheet_text(cell) for cell in each] for each in self.rows)])
+        lines = [[spreadsheet_text(cell) for cell in each] for each in self.rows]
+        text = as_csv([HEADER, *lines])
         if path := prompts.file_to_write(self, "Export the bus log", prompts.CSV_FILES, "bus.csv"):
             with self._session.reporting():
                 self._session.write_file(path, lambda: text.encode("utf-8-sig"))
 
 
-def _is_news(batch: Traffic) -> bool:
-    probes = (isinstance(each, Transfer) and not each.read for each in batch.operations)
-    return any(reply.error for reply in batch.replies) or any(map(writes, batch.operations)) or any(probes)
+def _is_more_than_reads(batch: Traffic) -> bool:
+    """Return whether a batch has a failure, a write, or a transfer that reads nothing, such as a probe."""
+    if any(reply.error for reply in batch.replies):
+        return True
+    if any(writes(each) for each in batch.operations):
+        return True
+    return any(isinstance(each, Transfer) and not each.read for each in batch.operations)
