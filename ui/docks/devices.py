@@ -1,6 +1,7 @@
 """The devices: each with its state, its lamps and its own switch."""
 
 import math
+from typing import NamedTuple
 
 from PySide6.QtCore import QRect, QRectF, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -29,25 +30,42 @@ from ..widgets.theme import (
 )
 
 
-def status(session: Session, name: str) -> tuple[str, str]:
-    """A few words, and the whole story."""
-    state, held = session.state(name), session.held(name)
+class Status(NamedTuple):
+    """A device's state in words."""
+
+    #: A few words. They begin with "⚠" for trouble, and with "?" if the state is unknown.
+    summary: str
+    #: The whole story, or "" if there is no more to say.
+    detail: str = ""
+
+
+def status(session: Session, name: str) -> Status:
+    """Return the device's state in words. The gravest thing that is true is the one that is told."""
+    state = session.state(name)
+    held = session.held(name)
     if state is None:
-        return "not connected", ""
+        return Status("not connected")
     if state.unavailable:
-        return "unavailable", f"Unavailable: {state.unavailable}"
+        return Status("unavailable", f"Unavailable: {state.unavailable}")
     if state.stale:
-        return "⚠ no answer", f"The values shown are stale: {state.stale}"
+        return Status("⚠ no answer", f"The values shown are stale: {state.stale}")
     if state.faults:
         faults = sorted(state.faults, key=lambda fault: fault.name)
-        return f"⚠ {', '.join(f.title for f in faults)}", " ".join(
-            f"{f.meaning}. {f.remedy}." for f in faults[:2]
-        )
+        titles = ", ".join(fault.title for fault in faults)
+        advice = " ".join(f"{fault.meaning}. {fault.remedy}." for fault in faults[:2])
+        return Status(f"⚠ {titles}", advice)
     if state.not_sampling:
-        return "⚠ no readings", f"No readings: {state.not_sampling}"
+        return Status("⚠ no readings", f"No readings: {state.not_sampling}")
     if held is None or state.lamps is Lamps.UNKNOWN:
-        return "? unknown", ""
-    return ("on" if state.lamps is Lamps.ON else "off") + ("" if held.chip.readable else ", as sent"), ""
+        return Status("? unknown")
+    on_or_off = "on" if state.lamps is Lamps.ON else "off"
+    return Status(on_or_off if held.chip.readable else f"{on_or_off}, as sent")
+
+
+def _light_text(lamp: Lamp) -> str:
+    if math.isnan(lamp.light):
+        return f"{lamp.name}: not known"
+    return f"{lamp.name}: {100 * lamp.light:.3g} %"
 
 
 class LampRow(QWidget):
@@ -61,14 +79,16 @@ class LampRow(QWidget):
         self.setFixedHeight(self.fontMetrics().height() + 2)
 
     def show_lamps(self, lamps: list[Lamp], faulty: set[int | None], volts: float) -> None:
-        if repr((lamps, faulty, volts)) != repr((self.lamps, self._faulty, self.volts)):  # NaN equals nothing
-            self.lamps, self._faulty, self.volts = lamps, faulty, volts
-            each = (
-                f"{lamp.name}: {'not known' if math.isnan(lamp.light) else f'{100 * lamp.light:.3g} %'}"
-                for lamp in lamps
-            )
-            self.setToolTip(tip("Calculated, as a part of the chip's most", ", ".join(each)))
-            self.update()
+        """Show the lamps, an alert in place of each channel in `faulty`, and `volts` (Vpp) unless 0."""
+        # They are compared as text, because an unknown light is NaN, which equals nothing.
+        if repr((lamps, faulty, volts)) == repr((self.lamps, self._faulty, self.volts)):
+            return
+        self.lamps = lamps
+        self._faulty = faulty
+        self.volts = volts
+        lights = ", ".join(_light_text(lamp) for lamp in lamps)
+        self.setToolTip(tip("Calculated, as a part of the chip's most", lights))
+        self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         pitch = min(self.height(), self.width() / max(len(self.lamps), 1))
@@ -95,16 +115,22 @@ class LampRow(QWidget):
 
 
 class DeviceCard(QWidget):
+    """One device in the list: its name, switch, place, lamps and state."""
+
     def __init__(self, editor: Editor, name: str) -> None:
         super().__init__()
-        self._editor, self._name = editor, name
+        self._editor = editor
+        self._name = name
         self.selected = False
-        title, self._place, self.state = Slot(), Slot(quiet_colour, scale=SMALL), Slot(scale=SMALL)
+        title = Slot()
+        self._place = Slot(quiet_colour, scale=SMALL)
+        self.state = Slot(scale=SMALL)
         font = title.font()
         font.setBold(True)
         title.setFont(font)
         title.say(name)
-        self.switch, self.lamps = Switch(f"{name} on or off"), LampRow()
+        self.switch = Switch(f"{name} on or off")
+        self.lamps = LampRow()
         self.switch.clicked.connect(self._switched)
         heading = row(title, self.switch)
         heading.setStretchFactor(title, 1)
@@ -113,29 +139,34 @@ class DeviceCard(QWidget):
         self.setLayout(layout)
 
     def refresh(self) -> str:
-        """Gives its state in words."""
-        session, name = self._editor.session, self._name
-        (words, story), state, device = status(session, name), session.state(name), session.shown(name)
-        known = state is not None and state.lamps is not Lamps.UNKNOWN
-        device = device.with_board_pins(state.registers) if state and state.registers else device
-        lamps = [
-            lamp if known else Lamp(lamp.name, lamp.channel, math.nan) for lamp in device.chip.lamps(device)
-        ]
-        self.lamps.show_lamps(
-            lamps, {fault.channel for fault in state.faults} if state else set(), volts_pp(session, name)
-        )
+        """Show the device's present state, and return it in words for a screen reader."""
+        session = self._editor.session
+        name = self._name
+        summary, detail = status(session, name)
+        state = session.state(name)
+        device = session.shown(name)
+        if state and state.registers:
+            device = device.with_board_pins(state.registers)
+        lamps = list(device.chip.lamps(device))
+        if state is None or state.lamps is Lamps.UNKNOWN:
+            lamps = [Lamp(lamp.name, lamp.channel, math.nan) for lamp in lamps]
+        faulty = {fault.channel for fault in state.faults} if state else set()
+        self.lamps.show_lamps(lamps, faulty, volts_pp(session, name))
         self._place.say(device.place)
-        self.state.say(words)
-        self.state.set_colour(
-            fault_colour if words[0] == "⚠" else warning_colour if words[0] == "?" else quiet_colour
-        )
-        self.setToolTip(tip(story))
+        self.state.say(summary)
+        if summary.startswith("⚠"):
+            self.state.set_colour(fault_colour)
+        elif summary.startswith("?"):
+            self.state.set_colour(warning_colour)
+        else:
+            self.state.set_colour(quiet_colour)
+        self.setToolTip(tip(detail))
         self.switch.setEnabled(session.reaches(name))
         self.switch.setChecked(name in session.may_be_lit())  # unknown counts as on, so a click turns it off
         self.switch.setToolTip(
             tip("Turn it off" if self.switch.isChecked() else "Turn it on, with the file's settings")
         )
-        return f"{name}, {device.place}, {words}"
+        return f"{name}, {device.place}, {summary}"
 
     def _switched(self) -> None:
         if self.switch.isChecked():
@@ -145,12 +176,16 @@ class DeviceCard(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), mixed(colour("card"), colour("accent"), 0.13 * self.selected))
-            painter.fillRect(0, 0, 3 * self.selected, self.height(), colour("accent"))
+            tint = 0.13 if self.selected else 0.0
+            painter.fillRect(self.rect(), mixed(colour("card"), colour("accent"), tint))
+            if self.selected:
+                painter.fillRect(0, 0, 3, self.height(), colour("accent"))
             painter.fillRect(0, self.height() - 1, self.width(), 1, colour("window"))
 
 
 class DeviceList(QListWidget):
+    """Lists a card for each device, and knows which one the user has chosen."""
+
     chosen = Signal()
 
     def __init__(self, editor: Editor) -> None:
@@ -167,6 +202,7 @@ class DeviceList(QListWidget):
 
     @property
     def current(self) -> str | None:
+        """The name of the chosen device, or None."""
         return list(self.cards)[self.currentRow()] if self.currentRow() >= 0 else None
 
     def choose(self, name: str) -> None:
@@ -174,6 +210,7 @@ class DeviceList(QListWidget):
             self.setCurrentRow(list(self.cards).index(name))
 
     def step(self, count: int) -> None:
+        """Choose the device `count` rows further down, wrapping around at the ends."""
         if self.cards:
             self.setCurrentRow((self.currentRow() + count) % len(self.cards))
 
@@ -181,28 +218,30 @@ class DeviceList(QListWidget):
         return QSize(self.fontMetrics().horizontalAdvance("0" * 19) + 30, 200)
 
     def _mark_the_choice(self) -> None:
-        for name, each in self.cards.items():
-            each.selected = name == self.current
-            each.update()
+        for name, card in self.cards.items():
+            card.selected = name == self.current
+            card.update()
 
     def _refresh(self) -> None:
         names = list(self._editor.session.document.setup.devices)
-        if rebuilt := names != list(self.cards):
+        devices_changed = names != list(self.cards)
+        if devices_changed:
             self._rebuild(names)
-        for index, each in enumerate(self.cards.values()):
-            self.item(index).setData(Qt.ItemDataRole.AccessibleTextRole, each.refresh())
-        if rebuilt:
+        for index, card in enumerate(self.cards.values()):
+            self.item(index).setData(Qt.ItemDataRole.AccessibleTextRole, card.refresh())
+        if devices_changed:
             self.chosen.emit()
 
     def _rebuild(self, names: list[str]) -> None:
-        """A device that has been added is chosen."""
-        new = [index for index, name in enumerate(names) if name not in self.cards]
-        at = new[0] if new else max(self.currentRow(), 0)
+        """Make a new card for each device. A device that has been added is chosen."""
+        added_rows = [index for index, name in enumerate(names) if name not in self.cards]
+        chosen_row = added_rows[0] if added_rows else max(self.currentRow(), 0)
         with QSignalBlocker(self):
             self.clear()
             self.cards = {name: DeviceCard(self._editor, name) for name in names}
-            for each in self.cards.values():
-                self.addItem(item := QListWidgetItem())
-                item.setSizeHint(QSize(100, each.sizeHint().height()))
-                self.setItemWidget(item, each)
-            self.setCurrentRow(min(at, len(names) - 1))
+            for card in self.cards.values():
+                item = QListWidgetItem()
+                self.addItem(item)
+                item.setSizeHint(QSize(100, card.sizeHint().height()))
+                self.setItemWidget(item, card)
+            self.setCurrentRow(min(chosen_row, len(names) - 1))

@@ -21,11 +21,17 @@ from ..widgets.labels import Slot, tip
 from ..widgets.layouts import button, column, row
 from ..widgets.theme import channel_colour, fault_colour, quiet_colour
 
-_NUMBER = Qt.ItemDataRole.UserRole
+_RECORD_NUMBER = Qt.ItemDataRole.UserRole
 _MOST_PAST_ROWS = 200
+_STATE_COLUMN = 0
+_TIME_COLUMN = 1
+_DEVICE_COLUMN = 2
+_FAULT_COLUMN = 3
 
 
 class FaultList(QWidget):
+    """Lists the active and past faults, with the remedy and the buttons for the selected one."""
+
     #: The device of the fault that the user picked.
     picked = Signal(str)
 
@@ -59,11 +65,12 @@ class FaultList(QWidget):
         bottom.setStretchFactor(self.remedy, 1)
         self.setLayout(column(self.listing, bottom, margin=4))
         self.not_monitored = ""
-        self._shown: object = None
+        self._shown_blind_spots: object = None
         self._stale = True
-        self._newest: int | None = None
+        #: The number of a new record that the next refresh selects.
+        self._select_next: int | None = None
         self.listing.currentItemChanged.connect(self._explain)
-        self.listing.itemClicked.connect(lambda item: self.picked.emit(item.text(2)))
+        self.listing.itemClicked.connect(lambda item: self.picked.emit(item.text(_DEVICE_COLUMN)))
         self.listing.itemActivated.connect(self._show_details)
         session.fault.connect(self._note)
         session.switched.connect(self._rebuild)
@@ -72,35 +79,34 @@ class FaultList(QWidget):
 
     @property
     def selected(self) -> FaultRecord | None:
+        """The record of the selected line, or None."""
         item = self.listing.currentItem()
-        return self._session.records.get(item.data(0, _NUMBER)) if item else None
+        return self._session.records.get(item.data(_STATE_COLUMN, _RECORD_NUMBER)) if item else None
 
     def _note(self, record: FaultRecord) -> None:
+        """Mark the list as stale, and have the record selected if it deserves the user's attention."""
         self._stale = True
         if record.active or (not record.fault.notice and self.selected is None):
-            self._newest = record.number
+            self._select_next = record.number
 
     def _rebuild(self) -> None:
         self._stale = True
         self._refresh()
 
     def _refresh(self) -> None:
-        session = self._session
-        states = {name: session.state(name) for name in session.document.setup.devices}
-        blind = [(name, spot) for name, state in states.items() if state for spot in state.unseen]
-        if not self._stale and blind == self._shown:
+        blind = self._session.blind_spots()
+        if not self._stale and blind == self._shown_blind_spots:
             return
-        self._stale, self._shown = False, blind
-        keep = self._newest if self._newest is not None else self.selected and self.selected.number
-        self._newest, scrolled = None, self.listing.verticalScrollBar().value() * (self._newest is None)
-        records = list(reversed(session.records.values()))
-        self.listing.clear()
-        for record in [r for r in records if r.active] + [r for r in records if not r.active][
-            :_MOST_PAST_ROWS
-        ]:
-            self.listing.addTopLevelItem(item := _fault_line(record))
-            if record.number == keep:
-                self.listing.setCurrentItem(item)
+        self._stale = False
+        self._shown_blind_spots = blind
+        if self._select_next is None:
+            to_select = self.selected.number if self.selected else None
+            scrolled = self.listing.verticalScrollBar().value()
+        else:
+            to_select = self._select_next
+            scrolled = 0
+        self._select_next = None
+        self._list_records(to_select)
         self.not_monitored = "\n".join(f"Not monitored on {name}: {spot}" for name, spot in blind)
         self.unseen.setText(f"{len(blind)} not monitored")
         self.unseen.setAccessibleName(self.unseen.text())
@@ -110,10 +116,23 @@ class FaultList(QWidget):
         self.listing.verticalScrollBar().setValue(scrolled)
         self._explain()
 
+    def _list_records(self, to_select: int | None) -> None:
+        """List the active faults and then the past ones, newest first, and select the record `to_select`."""
+        newest_first = list(reversed(self._session.records.values()))
+        active = [record for record in newest_first if record.active]
+        past = [record for record in newest_first if not record.active]
+        self.listing.clear()
+        for record in active + past[:_MOST_PAST_ROWS]:
+            item = _fault_line(record)
+            self.listing.addTopLevelItem(item)
+            if record.number == to_select:
+                self.listing.setCurrentItem(item)
+
     def _explain(self) -> None:
+        """Show the selected fault's remedy, or else a summary, and enable the buttons that apply."""
         record = self.selected
         self.inspect.setEnabled(bool(self._session.live))
-        active = sum(each.active for each in self._session.records.values())
+        active = sum(1 for each in self._session.records.values() if each.active)
         summary = f"Active faults: {active or 'none detected'}" if self._session.live else "Not connected"
         self.remedy.say(f"{record.fault.remedy}." if record and record.active else summary)
         self.recover.setEnabled(record is not None and _can_be_recovered(record))
@@ -126,7 +145,8 @@ class FaultList(QWidget):
         self._session.run(lambda bench: bench.faults(), tell)
 
     def _recover(self) -> None:
-        if (record := self.selected) is None:
+        record = self.selected
+        if record is None:
             return
         if record.fault.name == TRIP:
             self._end_the_trip(record)
@@ -134,20 +154,20 @@ class FaultList(QWidget):
         name = record.device
 
         def work(bench: Bench) -> list[str]:
-            """A string that is still open only shows so after soft start."""
+            """Recover the fault, and return what is still wrong with the device."""
             bench.recover(record)
-            bench.poller.settle([name])
+            bench.poller.settle([name])  # a string that is still open only shows so after soft start
             state = bench.states[name]
-            return [*filter(None, [state.stale]), *sorted(fault.label for fault in state.faults)]
+            standing = sorted(fault.label for fault in state.faults)
+            return [state.stale, *standing] if state.stale else standing
 
         def tell(standing: list[str]) -> None:
             if standing:
                 self._session.problem.emit(f"{name} has not recovered: {', '.join(standing)}")
+                self._session.notice.emit("")  # clears "Recovering…"
             else:
                 self._session.recovered.emit()
-            self._session.notice.emit(
-                "" if standing else f"{name} has recovered, and its settings are restored"
-            )
+                self._session.notice.emit(f"{name} has recovered, and its settings are restored")
 
         with self._session.reporting():
             self._session.require_idle()
@@ -191,13 +211,14 @@ def _can_be_recovered(record: FaultRecord) -> bool:
 
 
 def _fault_line(record: FaultRecord) -> QTreeWidgetItem:
-    fault, state = record.fault, "⚠ active" if record.active else "past"
+    fault = record.fault
+    state = "⚠ active" if record.active else "past"
     # A notice has no cause worth a column: what happened is the news.
     why = fault.meaning if fault.notice or fault.name in (TRIP, BLIND) else fault.cause
     item = line([state, clock_text(record.time_s, 1), record.device, fault.label, why])
-    item.setToolTip(1, tip(f"{record.when:%H:%M:%S}"))
-    item.setToolTip(3, tip(fault.meaning))
-    item.setData(0, _NUMBER, record.number)
-    item.setForeground(0, fault_colour() if record.active else quiet_colour())
-    item.setForeground(3, channel_colour(None if fault.notice else fault.channel))
+    item.setToolTip(_TIME_COLUMN, tip(f"{record.when:%H:%M:%S}"))
+    item.setToolTip(_FAULT_COLUMN, tip(fault.meaning))
+    item.setData(_STATE_COLUMN, _RECORD_NUMBER, record.number)
+    item.setForeground(_STATE_COLUMN, fault_colour() if record.active else quiet_colour())
+    item.setForeground(_FAULT_COLUMN, channel_colour(None if fault.notice else fault.channel))
     return item
