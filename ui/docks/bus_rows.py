@@ -12,7 +12,6 @@ from ..state.wording import clock_text, plain
 
 HEADER = ("Time", "Device", "Action", "Bytes", "Meaning")
 READ = "read"
-_LEVEL_WORDS = {True: "high", False: "low", None: "released"}
 
 
 class Row(NamedTuple):
@@ -97,8 +96,14 @@ def _pin_changes_row(time: str, changes: list[tuple[SetPin, Reply]], device: Dev
         meaning = failure or plain(describe(device, 0, int(bits, 2)))
         return Row(time, device.name, "frame", bits, meaning)
     pins = " ".join(dict.fromkeys(edge.pin for edge in edges))
-    levels = ", ".join(f"{_role(device, edge.pin)} {_LEVEL_WORDS[edge.level]}" for edge in edges)
+    levels = ", ".join(f"{_role(device, edge.pin)} {_level_text(edge.level)}" for edge in edges)
     return Row(time, _name(device), "pin", pins, failure or levels)
+
+
+def _level_text(level: bool | None) -> str:
+    if level is None:
+        return "released"
+    return "high" if level else "low"
 
 
 def _frame(device: Device, edges: list[SetPin]) -> str:
