@@ -1,4 +1,4 @@
-"""What elbench is, and what a bug report needs."""
+"""The About dialog: what elbench is, and what a bug report needs."""
 
 import platform
 
@@ -15,6 +15,8 @@ from .base import Dialog
 
 
 class About(Dialog):
+    """Shows the versions of elbench, Python and Qt, and where the log file is."""
+
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "About elbench")
         icon = QLabel()

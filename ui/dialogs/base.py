@@ -1,4 +1,4 @@
-"""What the dialogs share."""
+"""The base class of the dialogs."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -13,9 +13,11 @@ from ..widgets.labels import Text
 from ..widgets.layouts import Part, button, column, row
 from ..widgets.theme import fault_colour
 
+_MOST_ERROR_LINES = 8
+
 
 class Dialog(QDialog):
-    """It does not block the window."""
+    """A dialog with a line for errors. It does not block the window, and is deleted when it closes."""
 
     def __init__(self, parent: QWidget | None, title: str) -> None:
         super().__init__(parent)
@@ -26,12 +28,16 @@ class Dialog(QDialog):
         self.error.hide()
 
     def lay_out(self, *parts: Part, buttons: Sequence[Part] = (), close: str = "Close") -> None:
-        self.setLayout(column(*parts, self.error, row(None, *buttons, button(close, self.reject)), margin=10))
+        """Stack `parts` above the error line and a row of `buttons`, which ends with one labelled `close`."""
+        button_row = row(None, *buttons, button(close, self.reject))
+        self.setLayout(column(*parts, self.error, button_row, margin=10))
 
     @contextmanager
     def showing_errors(self) -> Iterator[None]:
+        """Clear the error line, then catch an ElbenchError from the block and show it there."""
         self.error.say("")
         try:
             yield
         except ElbenchError as error:
-            self.error.say("\n".join(plain(str(error)).splitlines()[:8]))
+            lines = plain(str(error)).splitlines()
+            self.error.say("\n".join(lines[:_MOST_ERROR_LINES]))

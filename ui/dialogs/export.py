@@ -1,4 +1,4 @@
-"""Firmware for the file's settings, with a preview."""
+"""The dialog that exports the file's settings as firmware."""
 
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -14,10 +14,14 @@ from .base import Dialog
 
 
 class ExportDialog(Dialog):
+    """Previews the export for a target, to copy or save."""
+
     def __init__(self, session: Session, parent: QWidget) -> None:
         super().__init__(parent, "Export to firmware")
-        self._session, self._text = session, ""
-        self.target, self.preview = combo("target", TARGETS), code_view("Preview")
+        self._session = session
+        self._text = ""
+        self.target = combo("target", TARGETS)
+        self.preview = code_view("Preview")
         self.warnings = Text("", warning_colour, wrap=True)
         self.copy = button("Copy", lambda: QApplication.clipboard().setText(self._text))
         self.save = button("Save…", self._save)
@@ -33,7 +37,9 @@ class ExportDialog(Dialog):
         self._refresh()
 
     def _refresh(self) -> None:
-        self._text, warnings = "", list[str]()
+        """Export the file again, and show the text with its warnings."""
+        self._text = ""
+        warnings: list[str] = []
         with self.showing_errors():
             result = export(self._session.document.setup, self.target.currentText())
             self._text = result.text
@@ -49,8 +55,7 @@ class ExportDialog(Dialog):
         self.save.setEnabled(bool(self._text))
 
     def _save(self) -> None:
-        if path := prompts.file_to_write(
-            self, "Save the export", "All files (*)", TARGETS[self.target.currentText()]
-        ):
+        suggestion = TARGETS[self.target.currentText()]
+        if path := prompts.file_to_write(self, "Save the export", "All files (*)", suggestion):
             with self.showing_errors():
                 self._session.write_file(path, lambda: self._text)

@@ -1,4 +1,4 @@
-"""One device's own switch."""
+"""Turns one device on or off."""
 
 from PySide6.QtWidgets import QWidget
 
@@ -9,8 +9,9 @@ from . import prompts
 
 
 def switch_off(editor: Editor, name: str) -> None:
+    """Turn the device off, or run All off if the bench is busy."""
     session = editor.session
-    if session.busy:  # it would wait behind whatever has the bench
+    if session.busy:  # one device's off would wait behind whatever has the bench
         session.all_off()
     else:
         session.run(
@@ -19,8 +20,9 @@ def switch_off(editor: Editor, name: str) -> None:
 
 
 def switch_on(editor: Editor, name: str, parent: QWidget) -> None:
-    """Gives the chip the file's settings. A voltage that can hurt is named first."""
-    session, document = editor.session, editor.session.document
+    """Turn the device on with the file's settings. Ask first if its voltage can hurt."""
+    session = editor.session
+    document = editor.session.document
     with session.reporting():
         session.require_idle()
         filed = document.setup.device(name)
@@ -31,6 +33,6 @@ def switch_on(editor: Editor, name: str, parent: QWidget) -> None:
         question = f"Turn {name} on, with the file's settings?\n\n{wanted.lit_text}. Keep clear of the lamps."
         if wanted.chip.volts_pp(wanted) and not prompts.ask(parent, question, "Turn on"):
             return
-        if session.permit == permit:  # or there was a halt while the question stood
+        if session.permit == permit:  # a halt while the question was open changes the permit
             document.change(document.setup.with_device(wanted))
             session.apply(name)

@@ -16,26 +16,28 @@ from .base import Dialog
 
 
 def with_found(setup: Setup, found: list[Found]) -> Setup:
+    """Return `setup` with a new device, at its starting settings, for each chip that was found."""
     for each in found:
         chip = CHIPS[each.chip or ""]
-        setup = setup.with_device(
-            Device(setup.free_name(chip), chip, each.address, {**chip.table.power_on, **chip.starting})
-        )
+        codes = {**chip.table.power_on, **chip.starting}
+        setup = setup.with_device(Device(setup.free_name(chip), chip, each.address, codes))
     return setup
 
 
 class ScanDialog(Dialog):
+    """Lists a scan's results, with a tick box for each chip that is not on the bench yet."""
+
     def __init__(self, session: Session, found: list[Found], parent: QWidget) -> None:
         super().__init__(parent, "Bus scan")
         self._session = session
         self.listing = Listing("Chips found", "Address", "Chip", "Note")
         owners = {device.address: name for name, device in session.document.setup.devices.items()}
+        #: Each row that has a tick box, with the chip that it would add.
         self._offers = []
         for each in found:
             owner = owners.get(each.address)
-            item = line(
-                [f"0x{each.address:02X}", each.name, f"on the bench as {owner}" if owner else each.note]
-            )
+            chip_note = f"on the bench as {owner}" if owner else each.note
+            item = line([f"0x{each.address:02X}", each.name, chip_note])
             if each.chip and not owner:
                 item.setCheckState(0, Qt.CheckState.Checked if each.certain else Qt.CheckState.Unchecked)
                 self._offers.append((item, each))
@@ -43,8 +45,8 @@ class ScanDialog(Dialog):
         self.listing.fit()
         self.add = button("Add the ticked chips", self._add)
         self.add.setEnabled(bool(self._offers))
-        unseen = ", ".join(name for name, chip in CHIPS.items() if not chip.readable)
-        remark = f"{unseen} has no I2C, so no scan finds it. Add it with Bench > Add a device."
+        without_i2c = ", ".join(name for name, chip in CHIPS.items() if not chip.readable)
+        remark = f"{without_i2c} has no I2C, so no scan finds it. Add it with Bench > Add a device."
         self.lay_out(self.listing, note(remark if found else f"{NOTHING_ANSWERS}."), buttons=[self.add])
         self.resize(600, 280)
 

@@ -1,4 +1,4 @@
-"""The wiring picture of the open bench."""
+"""The dialog for the wiring picture of the open bench."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtSvgWidgets import QSvgWidget
@@ -13,9 +13,13 @@ from .base import Dialog
 
 
 class WiringDialog(Dialog):
+    """Shows the wiring picture, and saves it as SVG."""
+
     def __init__(self, session: Session, parent: QWidget) -> None:
         super().__init__(parent, "Wiring")
-        self._session, self._document, self.picture = session, session.document, QSvgWidget()
+        self._session = session
+        self._document = session.document
+        self.picture = QSvgWidget()
         self.picture.setAccessibleName("Wiring picture")
         area = QScrollArea()
         area.setAlignment(Qt.AlignmentFlag.AlignHCenter)
