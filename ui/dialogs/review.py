@@ -12,6 +12,8 @@ from .base import Dialog
 
 
 class Review(Dialog):
+    """Lists the differences between the chips and the file, and what Apply would turn on."""
+
     def __init__(self, session: Session, parent: QWidget) -> None:
         super().__init__(parent, "Apply the file to the chips")
         self._session = session
@@ -21,34 +23,43 @@ class Review(Dialog):
         self.apply = button("Apply", self._apply)
         self.lay_out(self.summary, self.listing, self.lighting, buttons=[self.apply], close="Not now")
         self.resize(600, 420)
-        self._shown: object = None
+        self._shown_rows: object = None
         session.changed.connect(self._refresh)
         self._refresh()
 
     def _refresh(self) -> None:
         session = self._session
-        rows = [(d.device, label(d.setting), d.left, d.right) for d in session.differences()]
-        if rows != self._shown:
-            self._shown = rows
+        rows = [(each.device, label(each.setting), each.left, each.right) for each in session.differences()]
+        if rows != self._shown_rows:
+            self._shown_rows = rows
             self.listing.fill(rows)
-        devices = session.document.setup.devices
-        reached = [name for name in devices if session.reaches(name)]
-        unread = [name for name in reached if devices[name].chip.readable and not session.held(name)]
-        self.summary.setText(
-            (
-                f"Settings that would change: {len(rows)}. Nothing has been written yet."
-                if rows
-                else "The chips that were read match the file."
-            )
-            + (f" Not read, so not listed: {', '.join(unread)}." if unread else "")
-        )
-        new = {
-            n: devices[n].outputs_on - (held.outputs_on if (held := session.held(n)) else set())
-            for n in reached
-        }
-        lit = "; ".join(f"{name} ({devices[name].lit_text})" for name, outputs in new.items() if outputs)
-        self.lighting.say(f"⚠ This turns on: {lit}" if lit else "")
+        reached = [name for name in session.document.setup.devices if session.reaches(name)]
+        self.summary.setText(self._summary_text(len(rows), reached))
+        self.lighting.say(self._lighting_warning(reached))
         self.apply.setEnabled(bool(reached))
+
+    def _summary_text(self, change_count: int, reached: list[str]) -> str:
+        """Say how many settings would change, and which of the `reached` devices were not read."""
+        if change_count:
+            text = f"Settings that would change: {change_count}. Nothing has been written yet."
+        else:
+            text = "The chips that were read match the file."
+        devices = self._session.document.setup.devices
+        unread = [name for name in reached if devices[name].chip.readable and not self._session.held(name)]
+        if unread:
+            text += f" Not read, so not listed: {', '.join(unread)}."
+        return text
+
+    def _lighting_warning(self, reached: list[str]) -> str:
+        """Name the `reached` devices on which Apply would turn an output on. Empty if there are none."""
+        turned_on = []
+        for name in reached:
+            filed = self._session.document.setup.devices[name]
+            held = self._session.held(name)
+            already_on = held.outputs_on if held else set()
+            if filed.outputs_on - already_on:
+                turned_on.append(f"{name} ({filed.lit_text})")
+        return f"⚠ This turns on: {'; '.join(turned_on)}" if turned_on else ""
 
     def _apply(self) -> None:
         self._session.apply()

@@ -15,12 +15,16 @@ from .compare import CompareDialog
 
 
 class SnapshotDialog(Dialog):
+    """Lists the bench's snapshots, with buttons that act on the selected one."""
+
     def __init__(self, session: Session, snapshots: Snapshots, parent: QWidget) -> None:
         super().__init__(parent, "Snapshots")
-        self._session, self._snapshots = session, snapshots
+        self._session = session
+        self._snapshots = snapshots
         self._names: list[str] = []
         self.listing = Listing("Snapshots", "Side", "Name", "Recalling it changes", "Notes")
-        self.name, self.notes = entry("snapshot name", "", "Name"), entry("snapshot notes", "", "Notes")
+        self.name = entry("snapshot name", "", "Name")
+        self.notes = entry("snapshot notes", "", "Notes")
         self.take = button("Take", self._take, "Keep the present settings under this name")
         self.on_selected = {
             text: button(text, lambda action=action: self._on_selected(action))  # type: ignore[misc]
@@ -35,11 +39,12 @@ class SnapshotDialog(Dialog):
         )
         self.resize(640, 360)
         self.name.returnPressed.connect(self._take)
-        self._shown: object = None
+        self._shown_rows: object = None
         session.changed.connect(self._refresh)
         self._refresh()
 
     def _actions(self) -> dict[str, Callable[[str], None]]:
+        """Return what each button does with the selected snapshot's name, by the button's text."""
         return {
             "Recall": self._snapshots.recall,
             "Use as A": lambda name: self._snapshots.choose("A", name),
@@ -48,24 +53,32 @@ class SnapshotDialog(Dialog):
             "Delete": self._delete,
         }
 
-    def _refresh(self) -> None:
-        snapshots, at = self._session.document.setup.snapshots, self.listing.currentIndex().row()
+    def _rows(self) -> list[tuple[str, str, str, str]]:
+        """Return each snapshot's side (A or B), name, what recalling it changes, and notes."""
         sides = {name: side for side, name in self._snapshots.sides.items()}
-        now = "nothing: it is live" if self._session.live else "nothing"
-        rows = [
-            (sides.get(name, ""), name, ", ".join(self._snapshots.changes(name)) or now, each.notes)
-            for name, each in snapshots.items()
-        ]
-        if rows == self._shown:
+        no_change = "nothing: it is live" if self._session.live else "nothing"
+        rows = []
+        for name, snapshot in self._session.document.setup.snapshots.items():
+            changes = ", ".join(self._snapshots.changes(name)) or no_change
+            rows.append((sides.get(name, ""), name, changes, snapshot.notes))
+        return rows
+
+    def _refresh(self) -> None:
+        """Fill the list again if it has changed. A new snapshot is selected; otherwise the same row stays."""
+        rows = self._rows()
+        if rows == self._shown_rows:
             return
-        at = len(rows) - 1 if self._shown is not None and len(rows) > len(self._names) else at
-        self._names, self._shown = list(snapshots), rows
+        last_row = len(rows) - 1
+        has_grown = self._shown_rows is not None and len(rows) > len(self._names)
+        selected_row = last_row if has_grown else max(self.listing.currentIndex().row(), 0)
+        self._names = list(self._session.document.setup.snapshots)
+        self._shown_rows = rows
         self.name.setPlaceholderText(self._snapshots.next_name)
         self.listing.fill(rows)
-        if item := self.listing.topLevelItem(min(max(at, 0), len(snapshots) - 1)):
+        if item := self.listing.topLevelItem(min(selected_row, last_row)):
             self.listing.setCurrentItem(item)
         for each in self.on_selected.values():
-            each.setEnabled(bool(snapshots))
+            each.setEnabled(bool(rows))
 
     def _take(self) -> None:
         with self.showing_errors():
