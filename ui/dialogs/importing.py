@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QTabWidget, QWidget
 
@@ -14,36 +15,74 @@ from elbench.devices.setup import Setup
 from elbench.errors import InputError
 
 from ..state.session import Session
-from ..widgets.forms import code_view, combo, entry
+from ..widgets.forms import Combo, code_view, combo, entry
 from ..widgets.layouts import button, row
 from .base import Dialog
 from .progress import Progress, in_background
 from .transfers import TransferView
 
-_ANY, _AUTO = "any", "auto"
+_ANY = "any"
+_AUTO = "auto"
 #: The command's options, as the entries here are labelled.
-_OPTIONS = {"address-bits": "Address bits", "chip": "Chip", "address": "Address", "radix": "Radix"}
-_OPTIONS |= {"gap": "Gap", "bus": "Bus", "entry": "Entry"}
+_OPTIONS = {
+    "address-bits": "Address bits",
+    "chip": "Chip",
+    "address": "Address",
+    "radix": "Radix",
+    "gap": "Gap",
+    "bus": "Bus",
+    "entry": "Entry",
+}
 
 
-def _worded(text: str) -> str:
+class _Form(NamedTuple):
+    """What the form asks for. None or an empty text leaves a choice to the importer."""
+
+    chip: str | None
+    address_bits: str | None
+    radix: str | None
+    address: str
+    gap: str
+    bus: str
+    function: str
+    #: The bench from which to take names, pins and board values.
+    like: Setup | None
+
+
+def _chosen(box: Combo) -> str | None:
+    """Return the list's choice, or None for its first, which is "any" or "auto"."""
+    return box.currentText() if box.currentIndex() else None
+
+
+def _with_labels(text: str) -> str:
+    """Replace each of the command's options in `text`, such as --gap, with its entry's label."""
     return re.sub(rf"--({'|'.join(_OPTIONS)})\b", lambda found: f"“{_OPTIONS[found[1]]}”", text)
 
 
 class ImportDialog(Dialog):
+    """Previews an import, and reads the file again whenever an option changes."""
+
     def __init__(self, session: Session, path: Path, adopt: Callable[[Setup], bool], parent: QWidget) -> None:
+        """Make the dialog, and start reading. `adopt` opens a setup as the bench, and says if it did."""
         super().__init__(parent, f"Import {path.name}")
-        self._session, self._path, self._adopt = session, path, adopt
+        self._session = session
+        self._path = path
+        self._adopt = adopt
         self._setup: Setup | None = None
-        self._asked: object = None
+        self._last_form: _Form | None = None
         self.chip = combo("chip", [_ANY, *(name for name, chip in CHIPS.items() if chip.readable)])
-        self.bits, self.radix = combo("address bits", [_AUTO, "7", "8"]), combo("radix", [_AUTO, *RADIXES])
-        self.address, self.bus = entry("address", "", _ANY), entry("bus", "", _ANY)
-        self.gap, self.function = entry("gap", "", _AUTO), entry("entry", "", _AUTO)
+        self.bits = combo("address bits", [_AUTO, "7", "8"])
+        self.radix = combo("radix", [_AUTO, *RADIXES])
+        self.address = entry("address", "", _ANY)
+        self.bus = entry("bus", "", _ANY)
+        self.gap = entry("gap", "", _AUTO)
+        self.function = entry("entry", "", _AUTO)
         self.function.setToolTip("A function or table to follow, or a script's arguments")
         self.gap.setToolTip("A pause that begins a new transfer, such as 200 µs")
         self.like = QCheckBox("Take names, pins and board values from the open bench")
-        self.bench, self.transfers, self.notes = code_view("Bench file"), TransferView(), code_view("Notes")
+        self.bench = code_view("Bench file")
+        self.transfers = TransferView()
+        self.notes = code_view("Notes")
         self.notes.setLineWrapMode(self.notes.LineWrapMode.WidgetWidth)
         self.notes.setFont(self.font())
         self.notes.setMaximumHeight(7 * self.notes.fontMetrics().lineSpacing())
@@ -77,42 +116,52 @@ class ImportDialog(Dialog):
         self.resize(980, 570)
         self._read()
 
-    def _read(self) -> None:
-        chip, bits, radix = (
-            box.currentText() if box.currentIndex() else None for box in (self.chip, self.bits, self.radix)
+    def _form(self) -> _Form:
+        return _Form(
+            chip=_chosen(self.chip),
+            address_bits=_chosen(self.bits),
+            radix=_chosen(self.radix),
+            address=self.address.text().strip(),
+            gap=self.gap.text().strip(),
+            bus=self.bus.text().strip(),
+            function=self.function.text().strip(),
+            like=self._session.document.setup if self.like.isChecked() else None,
         )
-        address, *typed = (box.text().strip() for box in (self.address, self.gap, self.bus, self.function))
-        like = self._session.document.setup if self.like.isChecked() else None
-        if (asked := (chip, bits, radix, address, typed, like)) == self._asked:
+
+    def _read(self) -> None:
+        """Read the file in the background, unless the form is as it was for the last read."""
+        form = self._form()
+        if form == self._last_form:
             return
-        self._asked = asked
+        self._last_form = form
         self.use.setEnabled(False)
 
         def work(progress: Progress) -> Imported | InputError:
             try:
-                choices = parse_choices(int(bits) if bits else None, radix, *typed)
-                return read_capture(self._path, chip, parse_bus_address(address), like, choices, progress)
+                address_bits = int(form.address_bits) if form.address_bits else None
+                choices = parse_choices(address_bits, form.radix, form.gap, form.bus, form.function)
+                address = parse_bus_address(form.address)
+                return read_capture(self._path, form.chip, address, form.like, choices, progress)
             except InputError as error:
                 return error
 
-        in_background(
-            self,
-            f"Reading {self._path.name}",
-            work,
-            self._session,
-            lambda outcome: self._show(outcome) if asked is self._asked else None,
-        )
+        def show_unless_outdated(outcome: Imported | InputError) -> None:
+            if form is self._last_form:
+                self._show(outcome)
+
+        in_background(self, f"Reading {self._path.name}", work, self._session, show_unless_outdated)
 
     def _show(self, outcome: Imported | InputError) -> None:
+        """Show the transfers, the notes and the bench file, or why there is no bench."""
         self.bench.clear()
         self.notes.clear()
         self.transfers.show_transfers(outcome.transfers if isinstance(outcome, Imported) else Listing([], {}))
         with self.showing_errors():
             if isinstance(outcome, InputError):
-                raise InputError(_worded(str(outcome)))
-            self.notes.setPlainText(_worded("\n".join([f"Read as {outcome.kind}", *outcome.notes])))
+                raise InputError(_with_labels(str(outcome)))
+            self.notes.setPlainText(_with_labels("\n".join([f"Read as {outcome.kind}", *outcome.notes])))
             if outcome.refusals:
-                raise InputError(*map(_worded, outcome.refusals))
+                raise InputError(*map(_with_labels, outcome.refusals))
             self._setup = outcome.setup
             self.bench.setPlainText(dumps(outcome.setup))
             self.use.setEnabled(True)
