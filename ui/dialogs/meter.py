@@ -16,25 +16,31 @@ from ..widgets.layouts import button, row
 from ..widgets.theme import LARGE
 from .base import Dialog
 
-_NONE, _SIM, _VISA, _LS100, _PROGRAM = _KINDS = (
-    "None",
-    "The simulator's",
-    "VISA instrument: LAN, USB or serial",
-    "Konica Minolta LS-100",
-    "A program that prints a reading",
-)
+_NONE = "None"
+_SIM = "The simulator's"
+_VISA = "VISA instrument: LAN, USB or serial"
+_LS100 = "Konica Minolta LS-100"
+_PROGRAM = "A program that prints a reading"
+_KINDS = (_NONE, _SIM, _VISA, _LS100, _PROGRAM)
 
 
 def _kind_of(choice: MeterChoice | None) -> str:
     if choice is None:
         return _NONE
-    return _SIM if choice.simulated else _PROGRAM if choice.command else _LS100 if choice.is_ls100 else _VISA
+    if choice.simulated:
+        return _SIM
+    if choice.command:
+        return _PROGRAM
+    return _LS100 if choice.is_ls100 else _VISA
 
 
 class MeterDialog(Dialog):
+    """A form for the meter, with a button that takes a test reading."""
+
     def __init__(self, session: Session, parent: QWidget) -> None:
         super().__init__(parent, "Meter")
-        self._session, saved = session, meter_for(session.simulated)
+        self._session = session
+        saved = meter_for(session.simulated)
         kind = _kind_of(saved)
         self.kind = combo("kind of meter", _KINDS, kind)
         self.resource = entry(
@@ -56,13 +62,13 @@ class MeterDialog(Dialog):
             ("&Time-out", self.timeout),
         ):
             self._form.addRow(caption, each)
-        self.test, self.reading = (
-            button("Test", self._test, "Take one reading", "speedometer"),
-            Slot(scale=LARGE),
-        )
+        self.test = button("Test", self._test, "Take one reading", "speedometer")
+        self.reading = Slot(scale=LARGE)
         self.ok = button("OK", self._accept)
         self.ok.setDefault(True)
+        #: The test reading that is being taken, and its unit.
         self._awaited: Future[float] | None = None
+        self._unit = ""
         testing = row(self.test, self.reading)
         testing.setStretchFactor(self.reading, 1)
         remark = note(
@@ -72,38 +78,45 @@ class MeterDialog(Dialog):
         self.lay_out(self._form, testing, remark, None, buttons=[self.ok], close="Cancel")
         self.resize(520, 300)
         self.kind.currentIndexChanged.connect(self._show_fields)
-        session.sampled.connect(self._look)
+        session.sampled.connect(self._show_test_reading)
         self._show_fields()
 
     def _show_fields(self) -> None:
+        """Show only the entries that the chosen kind of meter uses."""
         kind = self.kind.currentText()
-        shown = {
+        kinds_that_use = {
             self.resource: (_VISA, _LS100),
             self.query: (_VISA,),
             self.command: (_PROGRAM,),
-            self.unit: _KINDS[1:],
-            self.timeout: _KINDS[2:],
+            self.unit: (_SIM, _VISA, _LS100, _PROGRAM),
+            self.timeout: (_VISA, _LS100, _PROGRAM),
         }
-        for each, kinds in shown.items():
+        for each, kinds in kinds_that_use.items():
             self._form.setRowVisible(each, kind in kinds)
         self.test.setEnabled(kind != _NONE)
 
     def _choice(self) -> MeterChoice | None:
+        """Return the meter that the form describes, or None for no meter. Raises InputError."""
         kind = self.kind.currentText()
         if kind == _NONE:
             return None
-        resource = {_SIM: SIMULATED, _PROGRAM: ""}.get(kind, self.resource.text())
-        query = {_LS100: LS100, _VISA: self.query.text()}.get(kind, "")
-        command = self.command.text() * (kind == _PROGRAM)
-        if not (resource + command).strip() or (kind == _VISA and not query.strip()):
-            raise InputError(
-                "Give the command" if kind == _PROGRAM else "Give the resource, and what to ask it"
-            )
-        return MeterChoice(
-            resource, query, command, self.unit.text(), dwell_seconds(self.timeout.text(), "time-out")
-        )
+        resource = query = command = ""
+        if kind == _SIM:
+            resource = SIMULATED
+        elif kind == _PROGRAM:
+            command = self.command.text()
+            if not command.strip():
+                raise InputError("Give the command")
+        else:
+            resource = self.resource.text()
+            query = LS100 if kind == _LS100 else self.query.text()
+            if not resource.strip() or not query.strip():
+                raise InputError("Give the resource, and what to ask it")
+        timeout_s = dwell_seconds(self.timeout.text(), "time-out")
+        return MeterChoice(resource, query, command, self.unit.text(), timeout_s)
 
     def _test(self) -> None:
+        """Ask the worker for one reading."""
         with self.showing_errors():
             self._session.require_idle()
             choice = self._choice()
@@ -111,8 +124,10 @@ class MeterDialog(Dialog):
             self._awaited = self._session.test_meter(choice)
             self.reading.say("Reading…")
 
-    def _look(self) -> None:
-        if (awaited := self._awaited) and awaited.done():
+    def _show_test_reading(self) -> None:
+        """Show the test reading or its error, once it has arrived."""
+        awaited = self._awaited
+        if awaited and awaited.done():
             self._awaited = None
             self.reading.say("")
             with self.showing_errors():
@@ -121,8 +136,7 @@ class MeterDialog(Dialog):
     def _accept(self) -> None:
         with self.showing_errors():
             choice = self._choice()
-            save_meter(
-                None if choice == MeterChoice(SIMULATED) else choice
-            )  # it must not outlast the simulator
+            # The simulator's own meter is not saved, because it must not outlast the simulator.
+            save_meter(None if choice == MeterChoice(SIMULATED) else choice)
             self._session.stop_plotting_the_meter()
             self.accept()
