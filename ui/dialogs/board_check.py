@@ -19,18 +19,21 @@ from .sweep_run import SweepRunner, chosen_meter
 
 
 class BoardCheckDialog(SweepRunner):
+    """Sweeps a chip's current to check its board, and lists the findings."""
+
     def __init__(self, session: Session, finished: list[Sweep], parent: QWidget) -> None:
         super().__init__(session, finished, parent, "Board check")
         checks = {
-            n: BOARD_CHECKS[d.chip]
-            for n, d in session.document.setup.devices.items()
-            if d.chip in BOARD_CHECKS
+            name: BOARD_CHECKS[device.chip]
+            for name, device in session.document.setup.devices.items()
+            if device.chip in BOARD_CHECKS
         }
-        self.device, self.highest = combo("device", checks), entry("up to", "", "the present current")
-        self.ammeter = combo(
-            "ammeter", {"No ammeter": None} | {f"Ammeter in OUT{n}": n for n in (1, 2, 3, 4)}
-        )
-        self.listing, self.verdicts = Listing("Findings", *FINDING_HEADER), Text(bold=True)
+        self.device = combo("device", checks)
+        self.highest = entry("up to", "", "the present current")
+        ammeter_strings = {f"Ammeter in OUT{string}": string for string in (1, 2, 3, 4)}
+        self.ammeter = combo("ammeter", {"No ammeter": None} | ammeter_strings)
+        self.listing = Listing("Findings", *FINDING_HEADER)
+        self.verdicts = Text(bold=True)
         method = next((check.method for check in checks.values()), "No chip on this bench has a board check.")
         self.start.setEnabled(bool(checks))
         options = row(self.device, "from its lowest current up to", self.highest, self.ammeter)
@@ -41,9 +44,12 @@ class BoardCheckDialog(SweepRunner):
         device = self.device_on_chip(self.device.currentText())
         string = self.ammeter.currentData()
         highest = as_meant(device, "iset", self.highest.text()) or None
-        return BoardCheckRequest(device.name, highest, string), self._ammeter() if string else None
+        request = BoardCheckRequest(device.name, highest, string)
+        meter = self._ammeter() if string else None
+        return request, meter
 
     def _ammeter(self) -> MeterChoice:
+        """Return the meter, as an ammeter. Raises InputError if there is none, or it reads no current."""
         meter = chosen_meter(self.session)
         if meter.simulated:
             meter = replace(meter, unit="mA")
@@ -51,6 +57,7 @@ class BoardCheckDialog(SweepRunner):
         return meter
 
     def show_points(self, sweep: Sweep) -> None:
+        """List the findings so far, with their summary."""
         findings = findings_of(sweep)
         self.listing.fill(finding.cells for finding in findings)
         self.verdicts.setText("\n".join(summary(findings)))

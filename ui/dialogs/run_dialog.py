@@ -35,6 +35,7 @@ class RunDialog(Dialog):
 
     @property
     def running(self) -> bool:
+        """Whether a run that this dialog started is still going."""
         return self._active is not None
 
     def start_run(self) -> ActiveRun[Any] | None:
@@ -74,6 +75,7 @@ class RunDialog(Dialog):
                 self.outcome.setText("")
 
     def _follow(self) -> None:
+        """Show the run's progress, and its outcome once it is over. Stop it after a disconnection."""
         active = self._active
         if active is None:
             return

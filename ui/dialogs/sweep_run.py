@@ -37,6 +37,7 @@ class SweepRunner(RunDialog):
         raise NotImplementedError
 
     def show_points(self, sweep: Sweep) -> None:
+        """Show the points that the sweep has so far."""
         raise NotImplementedError
 
     def start_run(self) -> ActiveRun[SweepRun]:
