@@ -28,55 +28,77 @@ from .curve_view import CurveView
 from .run_dialog import RunDialog
 from .sweep_run import chosen_meter
 
-_METER, _TYPED, _SWEEP, _NONE = _SOURCES = (
-    "With the meter",
-    "With typed readings",
-    "From a sweep's CSV…",
-    "Not calibrated",
-)
+_METER = "With the meter"
+_TYPED = "With typed readings"
+_SWEEP = "From a sweep's CSV…"
+_NONE = "Not calibrated"
+#: Where a calibration's readings can come from.
+_SOURCES = (_METER, _TYPED, _SWEEP, _NONE)
 _TRIMS = {"No trim": None, "Trim by the ADC": "adc", "Trim by the meter": "meter"}
 _NEW = "New table"
+#: A choice of more settings than this is called "All lit ports".
+_MOST_NAMED_SETTINGS = 4
+
+
+def _kind_of(setting: str) -> str:
+    """Return a setting's name without its digits, which is the same for each channel."""
+    return re.sub(r"\d+", "", setting)
+
+
+def _choice_label(settings: list[str]) -> str:
+    if len(settings) > _MOST_NAMED_SETTINGS:
+        return "All lit ports"
+    return ", ".join(map(label, settings))
 
 
 def _dimming_choices(device: Device) -> dict[str, list[str]]:
-    """Settings of one kind that are lit together come first, then each by itself."""
-    usable, lit = [], []
+    """Return the groups of settings that a table can dim, by their labels.
+
+    Settings of one kind that are lit together come first, then each by itself.
+    """
+    usable = []
+    lit = set()
     for name in device.codes:
-        with suppress(InputError):
+        with suppress(InputError):  # the setting dims no lamp
             lamps = dimmer_of(device, name).lamps
             usable.append(name)
-            lit += [name] * bool({*lamps} & device.outputs_on)
+            if set(lamps) & device.outputs_on:
+                lit.add(name)
+    # Most steps first. Comparing lengths before names puts port 2 before port 10.
     usable.sort(key=lambda name: (-len(device.scale(name).steps), len(name), name))
-    kinds = [
-        list(names)
-        for _, names in groupby((n for n in usable if n in lit), lambda name: re.sub(r"\d+", "", name))
-    ]
-    choices = [*(names for names in kinds if len(names) > 1), *([name] for name in usable)]
-    return {", ".join(map(label, names)) if len(names) < 5 else "All lit ports": names for names in choices}
+    lit_in_order = [name for name in usable if name in lit]
+    kinds = [list(names) for _, names in groupby(lit_in_order, _kind_of)]
+    together = [names for names in kinds if len(names) > 1]
+    alone = [[name] for name in usable]
+    return {_choice_label(names): names for names in together + alone}
 
 
 class CurveDialog(RunDialog):
+    """Makes a dimming table, with or without a calibration, and keeps it in the bench."""
+
     verb = "Make the table"
 
     def __init__(self, editor: Editor, current: str | None, parent: QWidget) -> None:
         super().__init__(editor.session, parent, "Dimming tables")
         self._document = self.session.document
         self._calibration: Calibration | None = None
-        self._typed = TypedMeter()
-        self._unit, self._drawn = "", 0
+        self._typed_meter = TypedMeter()
+        self._unit = ""
+        self._readings_drawn = 0
         self.device = combo("device", self._document.setup.devices, current or "")
-        self.settings, self.law = (
-            combo("settings", []),
-            combo("law", LAWS, hint="cie looks even. For another gamma, type it"),
-        )
+        self.settings = combo("settings", [])
+        self.law = combo("law", LAWS, hint="cie looks even. For another gamma, type it")
         self.law.setEditable(True)
         self.levels = QSpinBox(minimum=2, maximum=MOST_LEVELS, value=256, suffix=" levels")
         self.levels.setAccessibleName("levels")
-        self.lowest, self.top = entry("from", "", "as the law has it"), entry("to", "", "the file's value")
+        self.lowest = entry("from", "", "as the law has it")
+        self.top = entry("to", "", "the file's value")
         self.source = combo("calibration", _SOURCES, _METER if self.session.live else _NONE)
         self.trim = combo("trim", _TRIMS, hint="Brings the brighter strings down to the dimmest")
-        self.prompt, self.view = ReadingPrompt(self._answer), CurveView(editor)
-        self.saved, self.name = combo("saved tables", []), entry("table name")
+        self.prompt = ReadingPrompt(self._answer)
+        self.view = CurveView(editor)
+        self.saved = combo("saved tables", [])
+        self.name = entry("table name")
         self.keep = button(
             "Keep in the bench", self._keep, "Exports and the report then carry it", "content-save-outline"
         )
@@ -95,18 +117,19 @@ class CurveDialog(RunDialog):
         self.saved.activated.connect(self._open_saved)
         self._document.opened.connect(self.reject)
         self._list_settings()
-        self._list_saved(
-            next((n for n, each in self._document.setup.curves.items() if each.device == current), "")
-        )
+        tables = [name for name, curve in self._document.setup.curves.items() if curve.device == current]
+        self._list_saved(tables[0] if tables else "")
         self._open_saved()
 
     def _list_settings(self) -> None:
+        """Offer the settings that can dim the chosen device."""
         self.settings.clear()
         if device := self._document.setup.devices.get(self.device.currentText()):
             for text, names in _dimming_choices(device).items():
                 self.settings.addItem(text, names)
 
     def _list_saved(self, current: str) -> None:
+        """Offer the bench's tables, and select the one named `current`, or else New table."""
         self.saved.clear()
         self.saved.addItem(_NEW)
         for name in self._document.setup.curves:
@@ -121,14 +144,15 @@ class CurveDialog(RunDialog):
         self._show(self._document.setup.curves.get(name))
 
     def _show(self, curve: Curve | None, checks: list[tuple[int, float]] | None = None) -> None:
+        """Draw a table, or none, and suggest a name for it."""
         self.view.show_curve(curve, checks or ())
-        self.name.setPlaceholderText(
-            unused_name(curve.device if curve else "table", self._document.setup.curves, "_")
-        )
+        stem = curve.device if curve else "table"
+        self.name.setPlaceholderText(unused_name(stem, self._document.setup.curves, "_"))
         for each in (self.keep, self.export):
             each.setEnabled(curve is not None)
 
     def _request(self) -> CalibrationRequest:
+        """Return what the form asks for. Raises InputError."""
         filed = self._document.setup.device(self.device.currentText())
         settings = self.settings.currentData()
         if not settings:
@@ -145,6 +169,7 @@ class CurveDialog(RunDialog):
         )
 
     def start_run(self) -> ActiveRun[Calibration] | None:
+        """Start a calibration. A table that needs no hardware is shown at once, and None is returned."""
         request = self._request()
         source = self.source.currentText()
         if source == _SWEEP:
@@ -157,10 +182,11 @@ class CurveDialog(RunDialog):
             return None
         self.device_on_chip(request.filed.name)
         choice = chosen_meter(self.session) if source == _METER else None
-        self._typed = TypedMeter()
-        active = self.session.start_run("A calibration", request, self._typed if source == _TYPED else choice)
+        self._typed_meter = TypedMeter()
+        meter = self._typed_meter if source == _TYPED else choice
+        active = self.session.start_run("A calibration", request, meter)
         self._unit = choice.reading_unit if choice else ""
-        self._drawn = 0
+        self._readings_drawn = 0
         self._calibration = None
         self._show(None)
         return active
@@ -168,9 +194,9 @@ class CurveDialog(RunDialog):
     def show_progress(self, run: Calibration) -> None:
         self._calibration = run
         self.prompt.setVisible(self.running and self.source.currentText() == _TYPED)
-        self.prompt.ask(self._typed.question)
-        if run.readings != self._drawn:
-            self._drawn = run.readings
+        self.prompt.ask(self._typed_meter.question)
+        if run.readings != self._readings_drawn:
+            self._readings_drawn = run.readings
             self.progress.setRange(0, run.most_readings)
             self.progress.setValue(run.readings)
             self.view.show_readings(list(run.measurements), self._unit)
@@ -183,9 +209,11 @@ class CurveDialog(RunDialog):
             self.error.say(plain(str(outcome)))
 
     def _answer(self, typed: str) -> None:
-        self.error.say(self._typed.answer(typed))
+        """Pass a typed reading to the calibration, and show what is wrong with it, if anything."""
+        self.error.say(self._typed_meter.answer(typed))
 
     def _keep(self) -> None:
+        """Put the table that is shown into the bench, under the typed or the suggested name."""
         name = self.name.text().strip() or self.name.placeholderText()
         with self.showing_errors():
             if self.view.curve:
@@ -194,18 +222,18 @@ class CurveDialog(RunDialog):
                 self.name.setText(name)
 
     def _delete(self) -> None:
-        name, setup = self.saved.currentData(), self._document.setup
+        name = self.saved.currentData()
+        setup = self._document.setup
         if prompts.ask(self, f"Delete the table {name}, with its measurements?", "Delete"):
             with self.showing_errors():
-                self._document.change(
-                    replace(setup, curves={n: each for n, each in setup.curves.items() if n != name})
-                )
+                kept = {other: curve for other, curve in setup.curves.items() if other != name}
+                self._document.change(replace(setup, curves=kept))
                 self._list_saved("")
 
     def _export(self) -> None:
         curve = self.view.curve
-        if curve and (
-            path := prompts.file_to_write(self, "Export the table", prompts.CSV_FILES, "table.csv")
-        ):
+        if not curve:
+            return
+        if path := prompts.file_to_write(self, "Export the table", prompts.CSV_FILES, "table.csv"):
             with self.showing_errors():
                 self.session.write_file(path, lambda: curve_csv(curve))
