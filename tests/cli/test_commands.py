@@ -105,7 +105,7 @@ def test_a_name_cannot_become_a_formula(ftdi, cli, variant):
 
 
 def test_an_unplug_ends_monitor_with_3_and_a_whole_recording(running, cli, tmp_path):
-    running.at_transfer(150, running.cut)
+    running.at_transfer(200, running.cut)
     run = cli("monitor", CLUSTER, "--csv", tmp_path / "out.csv")
     lines = (tmp_path / "out.csv").read_text().split("\n")
     assert (run.status, lines[-1], {line.count(",") for line in lines[:-1]}) == (3, "", {8})
