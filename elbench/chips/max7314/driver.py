@@ -4,7 +4,7 @@ from ...devices.driver.chip import Device
 from ...devices.driver.planner import Planner
 from ...devices.driver.steps import Plan, set_pin
 from ...registers.table import Codes
-from .rules import OUTPUTS, STATIC, duty, is_output, phases
+from .rules import OUTPUTS, STATIC, current_phase, duty, is_output, phases
 from .table import AS_INPUT, CONFIG, INTENSITIES, MASTER, MODES, PHASE0, PHASE1, PORTS, TABLE
 
 #: The bit of CONFIG that makes INT/O16 the interrupt output, and so releases O16.
@@ -57,11 +57,18 @@ def _unsteady_outputs(device: Device, current: Codes) -> set[str]:
         if not (is_output(current, output) and is_output(device.codes, output)):
             return False
         courses = [[_highest_duty(state, output) for state in states]]
-        if current["blink_enable"] and device.codes["blink_enable"]:  # it may be in either phase throughout
-            courses += [[duty(state, output, phase) for state in states] for phase in (0, 1)]
+        for pin in (0, 1):  # the board may hold BLINK at either level throughout
+            courses.append([_present_duty(state, output, pin) for state in states])
+        if "blink" in device.pins:  # the adapter moves it after the last write
+            course = [_present_duty(state, output, current["blink_pin"]) for state in states]
+            courses.append([*course, _present_duty(device.codes, output, device.codes["blink_pin"])])
         return all(max(duties) <= max(duties[0], duties[-1]) for duties in courses)
 
     return {output for output in OUTPUTS if not steady(output)}
+
+
+def _present_duty(codes: Codes, output: str, blink_pin: int) -> float:
+    return duty(codes, output, current_phase({**codes, "blink_pin": blink_pin}))
 
 
 def _highest_duty(codes: Codes, output: str) -> float:

@@ -217,3 +217,17 @@ def test_a_port_comes_back_from_all_off_at_the_global_intensity():
     assert rig.dut.lit() == set()
     rig.bench.set("dut", p0_mode="output")
     assert (rig.dut.low_time(0), rig.dut.lit()) == (0.125, {"P0"})
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_port_is_brighter_between_two_writes_than_at_both_ends_in_the_phase_that_it_is_in(seed):
+    rng = random.Random(seed)
+    rig = Rig(single("MAX7314")).applied()
+    seen = []
+    rig.after_each_operation(lambda _: seen.append([rig.dut.low_time(port) for port in range(16)]))
+    for _ in range(10):
+        device = randomised(rig.bench.setup.devices["dut"], rng)
+        seen.clear()
+        rig.bench.send(device.changed({f"p{port}_mode": 0 for port in range(16)}))
+        for duties in zip(*seen, strict=True):
+            assert max(duties) <= max(duties[0], duties[-1])
