@@ -171,6 +171,15 @@ class Bench:
             ]
         return messages
 
+    @property
+    def outputs_off_for_unknown_reasons(self) -> list[str]:
+        """The outputs that the file has on and a chip has off, perhaps for a fault that only `faults` shows."""
+        found = []
+        for name, link in self._links.items():
+            if link.held and link.watcher.may_hide_an_earlier_fault:
+                found += [f"{name} {each}" for each in sorted(link.device.outputs_on - link.held.outputs_on)]
+        return found
+
     def close(self) -> None:
         """Close the adapter. The lamps stay as they are, but an off that failed is tried once more."""
         try:

@@ -30,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             sys.exit(open_window(Path(words[0]) if words else None, None))
         _run(words)
     except ElbenchError as error:
-        say(str(error))
+        say("\n".join([str(error), *getattr(error, "__notes__", ())]))
         _exit_with(status_of(error))
     except OSError as error:
         say(f"{error.filename or 'stdout: cannot write it'}: {error.strerror}")

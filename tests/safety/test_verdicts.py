@@ -120,3 +120,28 @@ def test_a_set_whose_last_read_is_overtaken_does_not_end_as_done(cli, node, mish
         node.suspend_at(last, lambda other: other.off())
     assert cli(*arguments).status == status
     assert "keypad" not in lit(node.board)
+
+
+def test_a_sweep_that_cannot_put_its_setting_back_says_so(cli, node):
+    cli("apply", node.file, "-a", node.path)
+    node.at_transfer(400, lambda: setattr(node.board["keypad"], "silent", True))
+    run = cli("sweep", node.file, "keypad.el2_peak", "--from", "100 V", "--to", "150 V", "-a", node.path)
+    assert run.status == 3
+    assert "keypad.el2_peak is not restored" in run.err
+
+
+def test_a_soak_names_a_string_that_a_fault_may_have_turned_off_before_it(cli, node):
+    with node.file.open("a") as file:
+        file.write('[sequences.s]\nsteps = [{ wait = "0.1 s" }]\n')
+    cli("apply", node.file, "-a", node.path)
+    assert "LED1" not in cli("play", node.file, "s", "-a", node.path).out
+    node.board["buttons"].inject("open", 1)
+    assert "buttons LED1 is on in the file, and was off" in cli("play", node.file, "s", "-a", node.path).out
+
+
+def test_the_trip_warns_of_a_dim_string_that_it_cannot_see_and_not_of_a_dark_one(cli, bench_file):
+    file = bench_file('[trips]\ncurrent = "90 mA"\n')
+    cli("set", file, "backlight.ton2=0 us", "--save", "-a", "sim://")
+    run = cli("monitor", file, "--apply", "--samples", 5, "-a", "sim://")
+    assert "cannot see string 3" in run.err
+    assert "string 2" not in run.err

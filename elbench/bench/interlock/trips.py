@@ -1,6 +1,6 @@
 """When a trip fires, and when it cannot see."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from ...devices.driver.faults import Fault
 from ...devices.driver.sampling import Sample
@@ -64,9 +64,10 @@ def blind_fault(link: Link, trips: Trips) -> Fault | None:
     )
 
 
-def unmeasured_strings(sample: Sample, trips: Trips) -> Iterator[str]:
+def unmeasured_strings(sample: Sample, trips: Trips, dark: Container[int] = ()) -> Iterator[str]:
     """Yield a warning for each string of the sample that the current trip could not see."""
     if trips.current_a is None or sample.status.chip_off:
         return
     for string in sample.status.low_dim:
-        yield f"{sample.device}: the current trip cannot see string {string}, which is in low-dim mode"
+        if string not in dark:
+            yield f"{sample.device}: the current trip cannot see string {string}, which is in low-dim mode"

@@ -127,6 +127,7 @@ class Player:
         readable = [name for name, device in bench.setup.devices.items() if device.chip.readable]
         self._watches = {name: Coverage(self._began) for name in readable}
         self._conversions = {name: Coverage(self._began) for name in bench.sampled_devices}
+        result.not_inspected = bench.outputs_off_for_unknown_reasons
         result.write_only = [name for name in self._names if name not in readable]
         result.earlier_faults = [each for each in bench.fault_log.open_records if each.fault.name != BLIND]
 

@@ -41,6 +41,8 @@ class Played:
     failures: dict[str, str] = field(default_factory=dict)
     #: The devices that cannot be read at all.
     write_only: list[str] = field(default_factory=list)
+    #: The outputs that were off at the start against the file, perhaps for a fault from before connecting.
+    not_inspected: list[str] = field(default_factory=list)
 
     @property
     def summary(self) -> list[str]:
@@ -58,6 +60,11 @@ class Played:
         ]
         lines += [f"{name}: no current was held steady in two cycles, to compare" for name in self.no_drift]
         lines += [f"{name} cannot be read back, so its faults do not show" for name in self.write_only]
+        lines += [
+            f"{output} is on in the file, and was off at the start. "
+            "If a fault turned it off, only `faults` shows that"
+            for output in self.not_inspected
+        ]
         return [*lines, *self.doubts, *self._fault_lines]
 
     @property

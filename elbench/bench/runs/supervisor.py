@@ -1,7 +1,7 @@
 """What everything that runs unattended shares: it watches while it waits, and stops at the first trouble."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from threading import Event
 
 from ...devices.checks import blind_trips
@@ -151,10 +151,21 @@ class Supervisor:
             self.stopped = str(stop)
         except BaseException as error:
             self.stopped = str(error) or "it was interrupted"
-            with suppress(ElbenchError):  # the first error is the one to tell
+            try:
                 self._restore(name, before)
+            except ElbenchError:  # the first error is the one to raise
+                self._tell_that_it_is_not_restored(name, before, error)
             raise
-        self._restore(name, before)
+        try:
+            self._restore(name, before)
+        except BenchError as error:
+            self._tell_that_it_is_not_restored(name, before, error)
+            raise
+
+    def _tell_that_it_is_not_restored(self, name: str, before: Codes, error: BaseException) -> None:
+        note = f"{name}.{next(iter(before))} is not restored, and may still be as the run left it"
+        self.stopped = f"{self.stopped or error}; {note}"
+        error.add_note(note)
 
     def _restore(self, name: str, before: Codes) -> None:
         """Write the settings from before the run, and note in `stopped` if that was refused.

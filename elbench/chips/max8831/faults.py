@@ -136,6 +136,10 @@ class Max8831Watcher(Watcher):
         self.retried |= self.active & cleared
         self.active -= self.retried
 
+    @property
+    def may_hide_an_earlier_fault(self) -> bool:
+        return not self._status_read
+
     def kept_off_while_retrying(self, fault: Fault) -> Codes:
         broken = {each.channel for each in self.active if each.channel not in (None, fault.channel)}
         return {f"led{string}_enable": 0 for string in broken}

@@ -87,7 +87,7 @@ class BenchCommand:
                 journal,
             ]
             bench.lookout.listeners = Listeners(
-                on_sample=self._warn_of_unmeasured_strings,
+                on_sample=partial(self._warn_of_unmeasured_strings, bench),
                 on_idle=self._suspend_if_asked,
                 is_ending=self.abort.is_set,
             )
@@ -172,8 +172,12 @@ class BenchCommand:
             say("Suspended: the lamps stay as they are, and no trip is watched until this resumes")
             os.kill(os.getpid(), signal.SIGSTOP)
 
-    def _warn_of_unmeasured_strings(self, sample: Sample) -> None:
-        self.warn(unmeasured_strings(sample, self._setup.trips))
+    def _warn_of_unmeasured_strings(self, bench: Bench, sample: Sample) -> None:
+        if self._setup.trips.current_a is None or not sample.status.low_dim:
+            return
+        held = bench.starting_state(sample.device)
+        dark = [lamp.channel for lamp in held.chip.lamps(held) if lamp.light == 0]
+        self.warn(unmeasured_strings(sample, self._setup.trips, dark))
 
     def _tell_of_a_fault(self, bench: Bench, record: FaultRecord, print_faults: bool) -> None:
         report = bench.trip_report

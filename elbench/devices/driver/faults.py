@@ -59,7 +59,7 @@ class Watcher:
     """
 
     reset_fault = UNEXPECTED_RESET
-    #: Fault registers that a read leaves as they are.
+    #: Fault registers that a read leaves as they are. `seen` gets them from some reads only.
     harmless_registers: Sequence[int] = ()
     #: The fault registers that are read before every edit. None of them lights anything.
     registers_before_an_edit: Sequence[int] = ()
@@ -79,9 +79,10 @@ class Watcher:
         self._in_doubt: set[int] = set()
 
     def seen(self, device: Device, registers: Image) -> None:
-        """Take note of a read of the chip's harmless registers.
+        """Take note of a read. `device` carries the settings that it found.
 
-        `device` carries the settings found in them.
+        `registers` always has the ID and the writable ones. Whether it has any other depends on the read, so
+        test for it: a watch and `Bench.read` add `harmless_registers`, and a read-back adds none.
         """
         if self._expected is not None and self._has_reset(device, self._expected):
             self.active.add(self.reset_fault)
@@ -133,6 +134,11 @@ class Watcher:
         """Take the settings of a torn read as the last ones if no others are known, so that a reset shows."""
         if self._expected is None:
             self._expected = codes
+
+    @property
+    def may_hide_an_earlier_fault(self) -> bool:
+        """Whether a fault from before connecting could have turned an output off, and not show yet."""
+        return False
 
     def kept_off_while_retrying(self, fault: Fault) -> Codes:
         """Return the settings that keep other broken outputs off while this fault is recovered from."""

@@ -70,7 +70,9 @@ def test_a_meter_that_faces_away_is_found_out_early_and_the_lamp_goes_back():
 
 
 def test_it_lights_no_lamp_that_is_off():
-    rig = Rig(cluster())
+    rig = Rig(cluster()).applied()
+    rig.bench.off()
+    rig.batches.clear()
     with pytest.raises(InputError, match="OUT1 is off"):
         calibration_of(rig, "backlight", ["ton1"], SimMeter(rig.board)).run()
     assert rig.writes() == []
