@@ -173,7 +173,7 @@ class Bench:
 
     @property
     def outputs_off_for_unknown_reasons(self) -> list[str]:
-        """The outputs that the file has on and a chip has off, perhaps for a fault that only `faults` shows."""
+        """The outputs that the file has on and a chip has off, perhaps for a fault that is still unread."""
         found = []
         for name, link in self._links.items():
             if link.held and link.watcher.may_hide_an_earlier_fault:

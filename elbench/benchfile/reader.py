@@ -7,7 +7,13 @@ from importlib import resources
 from os import PathLike
 from pathlib import Path
 
-from ..devices.checks import blind_trips, currents_above_trip, curve_warnings, is_forbidden, setup_problems
+from ..devices.checks import (
+    currents_above_trip,
+    curve_warnings,
+    is_forbidden,
+    setup_problems,
+    trips_that_cannot_fire,
+)
 from ..devices.setup import Setup, Trips
 from ..devices.values import quoted
 from ..errors import InputError
@@ -82,7 +88,7 @@ def loads_unjudged(text: str, name: str, *, forbidden_ok: bool = False) -> Setup
         stopped = f"{name}: and more errors; only the first {MOST_ERRORS} were looked for"
         raise InputError(*_located(source, error.errors), stopped) from None
     refused = {path for path, _ in findings.errors}
-    warnings = [*blind_trips(setup), *curve_warnings(setup)]
+    warnings = [*trips_that_cannot_fire(setup), *curve_warnings(setup)]
     warnings += [f"{why}. It cannot be applied" for why in currents_above_trip(setup)]
     for device, problem in setup_problems(setup):
         parts = ("devices", device.name, problem.section, problem.setting)

@@ -43,7 +43,7 @@ def _trip_problems(device: Device, trips: Trips) -> Iterator[Problem]:
         yield Problem("board", f"the current trip rests on {guess}", warning=True, section="")
 
 
-def blind_trips(setup: Setup) -> list[str]:
+def trips_that_cannot_fire(setup: Setup) -> list[str]:
     """Return a warning for each trip that no chip of the bench can ever fire."""
     chips = [device.chip for device in setup.devices.values()]
     blind: dict[str, str] = {}

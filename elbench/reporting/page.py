@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..bench.bench import Bench
 from ..chips import BOARD_CHECKS
-from ..devices.checks import blind_trips, curve_warnings, setup_problems
+from ..devices.checks import curve_warnings, setup_problems, trips_that_cannot_fire
 from ..devices.curve import Curve
 from ..devices.decoding import field_texts
 from ..devices.driver.chip import Device
@@ -129,7 +129,7 @@ def _has_simulated_data(report: Report) -> bool:
 def _warnings(report: Report) -> list[str]:
     return [
         *(problem.describe(device.name) for device, problem in setup_problems(report.setup)),
-        *blind_trips(report.setup),
+        *trips_that_cannot_fire(report.setup),
         *curve_warnings(report.setup),
         *report.notes,
     ]

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from elbench.chips import CHIPS, DRIVERS
+from elbench.devices.driver.chip import IGNORE_ID
 from elbench.devices.driver.steps import Verify, Write
 from elbench.devices.setup import Setup
 from elbench.registers.scales import Magnitude
@@ -137,3 +138,13 @@ def test_no_two_kinds_of_chip_share_an_address():
 @pytest.mark.parametrize("name", CHIPS)
 def test_a_chip_with_an_adc_has_a_sampler(name):
     assert (CHIPS[name].adc is None) == (DRIVERS[name].sampler is None)
+
+
+@pytest.mark.parametrize("chip", [name for name, chip in CHIPS.items() if chip.identity])
+def test_a_wrong_id_is_refused_unless_the_file_says_to_ignore_it(chip):
+    assert IGNORE_ID in CHIPS[chip].board
+    for extra, refused in (("", True), ("board = { ignore_id = true }", False)):
+        rig = Rig(single(chip, extra=extra))
+        rig.dut.registers[CHIPS[chip].identity.register] = 0xEE
+        rig.bench.watch()
+        assert ("ignore_id" in rig.bench.states["dut"].stale) == refused

@@ -24,7 +24,7 @@ from elbench.bench.interlock.trips import BLIND, TRIP
 from elbench.bench.interlock.write_report import WriteReport
 from elbench.bench.runs.request import Run, RunRequest
 from elbench.bench.scan import Found, scan
-from elbench.devices.checks import blind_trips
+from elbench.devices.checks import trips_that_cannot_fire
 from elbench.devices.fault_record import FaultRecord
 from elbench.devices.setup import Setup
 from elbench.errors import AdapterError, ElbenchError, HaltedError, InputError, PreemptedError
@@ -437,7 +437,7 @@ class Session(BenchView):
             bench.search_the_bus()
 
         self._pending.clear()
-        if blind := blind_trips(setup):
+        if blind := trips_that_cannot_fire(setup):
             self.problem.emit("\n".join(blind))
         if self.url:
             self.run(work, survives_off=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from threading import Event
 
-from ...devices.checks import blind_trips
+from ...devices.checks import trips_that_cannot_fire
 from ...devices.driver.sampling import Sample
 from ...errors import BenchError, ElbenchError, InputError, OverruledError, PreemptedError, TripError
 from ...meters.base import Meter
@@ -40,7 +40,7 @@ def why_unguarded(bench: Bench) -> str:
     blind = [record for record in bench.fault_log.open_records if record.fault.name == BLIND]
     records = [bench.tripped] if bench.tripped else blind
     reasons = [f"{record.device}: {record.fault.meaning}" for record in records]
-    reasons += blind_trips(bench.setup)
+    reasons += trips_that_cannot_fire(bench.setup)
     return reasons[0] if reasons else ""
 
 

@@ -19,7 +19,7 @@ from ...bench.interlock.permits import Halt
 from ...bench.interlock.trips import TRIP, unmeasured_strings
 from ...bench.interlock.write_report import WriteReport
 from ...bench.signals import on_signal, on_termination
-from ...devices.checks import blind_trips
+from ...devices.checks import trips_that_cannot_fire
 from ...devices.driver.sampling import Sample
 from ...devices.fault_record import FaultRecord
 from ...devices.setup import Setup
@@ -149,7 +149,7 @@ class BenchCommand:
 
     def apply_for_measuring(self, bench: Bench, asked: bool, *, settle: bool = True) -> None:
         """Apply the file if asked to, or on the simulator, which is blank. Every chip must answer first."""
-        self.warn(blind_trips(self._setup))
+        self.warn(trips_that_cannot_fire(self._setup))
         if not (asked or (settle and bench.adapter.simulated)):
             return
         bench.plans()

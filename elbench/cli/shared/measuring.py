@@ -9,7 +9,7 @@ import typer
 from ...bench.bench import Bench
 from ...bench.runs.request import RunRequest
 from ...bench.runs.supervisor import StoppedError, refuse_a_faulty_device
-from ...devices.checks import blind_trips
+from ...devices.checks import trips_that_cannot_fire
 from ...devices.setup import Setup
 from ...errors import InputError
 from ...meters.base import Meter
@@ -23,7 +23,7 @@ Prepared = TypeVar("Prepared")
 
 def require_sight(setup: Setup) -> None:
     """Refuse to run unattended under a trip that no chip can fire."""
-    if blind := blind_trips(setup):
+    if blind := trips_that_cannot_fire(setup):
         raise InputError(*(f"{warning}. Remove it to run this unattended" for warning in blind))
 
 

@@ -160,6 +160,7 @@ class Chip:
     #: Limits that are not the highest value of one setting, such as a lowest frequency.
     #: `rules` enforces them.
     extra_limits: Sequence[BoardValue] = ()
+    #: Its ID register. With one, `board` needs `IGNORE_ID`, which lets the user pass a wrong ID.
     identity: Identity | None = None
     adc: Adc | None = None
     figures: Callable[[Device], Sequence[Figure]] = lambda device: ()

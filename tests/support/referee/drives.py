@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from pathlib import Path
@@ -10,6 +11,7 @@ from elbench.chips.hv856.model import Hv856Model
 from elbench.chips.max7314.model import Max7314Model
 from elbench.chips.max8831.model import Max8831Model
 from elbench.chips.max14521e.model import Max14521eModel
+from elbench.chips.max25014.model import Max25014Model
 
 _FPWM_HZ = (153, 203, 305, 610, 980, 1220, 1401, 1634)
 _PREFIXES = {"": 1, "k": 1e3, "M": 1e6, "m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9}
@@ -32,30 +34,65 @@ class Drive:
         return self.switches | self.levels.keys()
 
 
+@dataclass(frozen=True)
+class Decoder:
+    """What the referee knows of one kind of chip."""
+
+    #: Gives what a model drives.
+    drive: Callable
+    #: Gives everything in a model that a write can change, by register.
+    settings: Callable
+    #: By register: the bits that All off changes. A dip that clears only these loses nothing.
+    switch_bits: dict
+
+
+DECODERS = {
+    Hv856Model: Decoder(lambda model: _hv856(model.latched), lambda model: {"frame": model.latched}, {}),
+    Max14521eModel: Decoder(
+        lambda model: _max14521e(tuple(model.registers[n] for n in range(6)), tuple(model.applied)),
+        lambda model: {n: model.registers[n] for n in range(0x02, 0x0A)} | {0x01: model.registers[0x01] & 1},
+        dict.fromkeys((0x01, 0x06, 0x07, 0x08, 0x09), 0xFF),
+    ),
+    Max8831Model: Decoder(
+        lambda model: _max8831(model.registers[0x00], tuple(model.registers[n] for n in range(0x0B, 0x10))),
+        lambda model: {n: value for n, value in model.registers.items() if n < 0x2D},
+        {0x00: 0xFF},
+    ),
+    Max7314Model: Decoder(
+        lambda model: _max7314(tuple(model.registers.get(n, 0) for n in range(0x18))),
+        lambda model: dict(model.registers),
+        {0x06: 0xFF, 0x07: 0xFF},
+    ),
+    # 3F leaves out CONVERT, which comes and goes with the sampling.
+    Max25014Model: Decoder(
+        lambda model: _max25014(
+            (0, 0, model.registers[0x02] & 0x3F, *(model.registers[n] for n in range(0x03, 0x14))),
+            model._reference_ua,
+        ),
+        lambda model: (
+            {n: model.registers[n] for n in (*range(0x03, 0x14), 0x1E)} | {0x02: model.registers[0x02] & 0x3F}
+        ),
+        {0x02: 0x20},
+    ),
+}
+
+
+def _decoder(model):
+    assert type(model) in DECODERS, f"the referee cannot judge a {type(model).__name__}: add it to DECODERS"
+    return DECODERS[type(model)]
+
+
 def drive_of(model):
-    if isinstance(model, Hv856Model):
-        return _hv856(model.latched)
-    if isinstance(model, Max14521eModel):
-        return _max14521e(tuple(model.registers[n] for n in range(6)), tuple(model.applied))
-    if isinstance(model, Max8831Model):
-        return _max8831(model.registers[0x00], tuple(model.registers[n] for n in range(0x0B, 0x10)))
-    if isinstance(model, Max7314Model):
-        return _max7314(tuple(model.registers.get(n, 0) for n in range(0x18)))
-    registers = (0, 0, model.registers[0x02] & 0x3F, *(model.registers[n] for n in range(0x03, 0x13 + 1)))
-    return _max25014(registers, model._reference_ua)
+    return _decoder(model).drive(model)
 
 
 def settings_of(model):
-    """Everything that a write can change, apart from MAX25014's CONVERT."""
-    if isinstance(model, Hv856Model):
-        return {"frame": model.latched}
-    if isinstance(model, Max14521eModel):
-        return {n: model.registers[n] for n in range(0x02, 0x0A)} | {0x01: model.registers[0x01] & 1}
-    if isinstance(model, Max8831Model):
-        return {n: value for n, value in model.registers.items() if n < 0x2D}
-    if isinstance(model, Max7314Model):
-        return dict(model.registers)
-    return {n: model.registers[n] for n in (*range(0x03, 0x14), 0x1E)} | {0x02: model.registers[0x02] & 0x3F}
+    return _decoder(model).settings(model)
+
+
+def without_switches(model, settings):
+    switch_bits = _decoder(model).switch_bits
+    return settings | {register: settings[register] & ~bits for register, bits in switch_bits.items()}
 
 
 def limits_passed(drive, limits):

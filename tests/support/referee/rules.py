@@ -6,10 +6,8 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from elbench.chips.hv856.model import Hv856Model
-from elbench.chips.max8831.model import Max8831Model
 from elbench.chips.max14521e.model import Max14521eModel
-from elbench.chips.max25014.model import Max25014Model
-from support.referee.drives import Drive, drive_of, limits_passed, settings_of
+from support.referee.drives import Drive, drive_of, limits_passed, settings_of, without_switches
 
 #: A write that was on its way when the world changed cannot be called back. It has this long to be undone.
 BATCHES_TO_UNDO = 8
@@ -124,7 +122,7 @@ class Referee:
         history.written, history.to_undo = drive_of(model), None
         if settings_before != settings_of(model):
             history.dipped_at = self.tick()
-        if _without_switches(model, settings_before) != _without_switches(model, settings_of(model)):
+        if without_switches(model, settings_before) != without_switches(model, settings_of(model)):
             history.lost_to |= history.known_to
 
     def batch_ended(self, actor, *, failed):
@@ -245,14 +243,3 @@ def device_of(setup, model):
 
 def _brighter(drive, than):
     return {name for name, level in drive.levels.items() if level > than.levels.get(name, 0) * 1.000001}
-
-
-def _without_switches(model, settings):
-    """A dip that clears only these cannot be told from an off, and loses nothing."""
-    if isinstance(model, Max25014Model):
-        return settings | {0x02: settings[0x02] & ~0x20}
-    if isinstance(model, Max14521eModel):
-        return {register: settings[register] for register in range(0x02, 0x06)}
-    if isinstance(model, Max8831Model):
-        return settings | {0x00: 0}
-    return settings | {0x06: 0xFF, 0x07: 0xFF}
