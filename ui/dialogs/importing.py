@@ -135,13 +135,14 @@ class ImportDialog(Dialog):
             return
         self._last_form = form
         self.use.setEnabled(False)
+        path = self._path  # `work` runs in another thread, and must hold no widget
 
         def work(progress: Progress) -> Imported | InputError:
             try:
                 address_bits = int(form.address_bits) if form.address_bits else None
                 choices = parse_choices(address_bits, form.radix, form.gap, form.bus, form.function)
                 address = parse_bus_address(form.address)
-                return read_capture(self._path, form.chip, address, form.like, choices, progress)
+                return read_capture(path, form.chip, address, form.like, choices, progress)
             except InputError as error:
                 return error
 
