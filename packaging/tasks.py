@@ -7,7 +7,7 @@ usage: python3 packaging/tasks.py TASK [ARGUMENTS]
   walk         a long random walk under the referee
   mutate       plants faults in the interlock, and checks that the tests notice
   windows      the tests on Windows Python, under Wine
-  lint         ruff, mypy and the import directions
+  lint         ruff, mypy, plain code and the import directions
   benchmark    each speed target beside its baseline
   bundle       the wheel and the desktop bundle, in dist/
   docs         the manual's references and pictures
@@ -32,6 +32,7 @@ TASKS: dict[str, tuple[str | None, list[list[str]]]] = {
             ["-m", "ruff", "check", "."],
             ["-m", "ruff", "format", "--check", "."],
             ["-m", "mypy"],
+            ["packaging/plain_code.py"],
             ["-c", "from importlinter.cli import lint_imports_command as lint; lint()"],
         ],
     ),

@@ -48,7 +48,7 @@ def test_rounding_stays_below_a_limit():
         TEXT.rstrip().encode(),
         TEXT.replace(" = ", "\u00a0=\u00a0").encode(),
         TEXT.replace("MAX", "max").replace('"fast"', '"Fast"').replace('"D5"', '"adbus5"').encode(),
-        re.sub(r"^(\w+) =", lambda match: f"{match[1].upper()} =", TEXT, flags=re.M).encode(),
+        re.sub(r"^(\w+) =", lambda match: f"{match[1].upper()} =", TEXT, flags=re.MULTILINE).encode(),
         TEXT.replace("[devices.", "[Devices.").replace(".settings]", ".Settings]").encode(),
         TEXT.replace("49.9 kΩ", "49k9").replace("80 mA", "0.08A").replace("15.15", "15,15").encode(),
         TEXT.replace("damping", "ENDAMP").replace("0x69", '"0x69"').replace('"120 V"', '"240 Vpp"').encode(),

@@ -34,7 +34,7 @@ def walk(machine, examples):
         suppress_health_check=list(HealthCheck),
         derandomize=False,
     )
-    seeded = seed(int(os.environ.get("ELBENCH_WALK_SEED", "0")))(lambda: machine())
+    seeded = seed(int(os.environ.get("ELBENCH_WALK_SEED", "0")))(lambda: machine())  # noqa: PLW0108 - seed marks a function
     run_state_machine_as_test(seeded, settings=limits)
 
 
