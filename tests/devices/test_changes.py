@@ -136,3 +136,16 @@ class TestTurnedOff:
 
     def test_a_write_only_chip_gets_a_frame_of_zeros(self):
         assert set(turned_off(device("HV856", "el1 = 7")).codes.values()) == {0}
+
+
+@pytest.mark.parametrize(
+    ("before", "write", "would_light"),
+    [
+        (BACKLIGHT, Write(0x02, 0x37, "ISET, with ENA"), True),
+        (BACKLIGHT, Write(0x02, 0x17, "ISET, without ENA"), False),
+        (BACKLIGHT, Write(0x04, 0x10, "TON1"), False),
+        (device("HV856", "el1 = 3"), Write(0x00, 0x3FF, "a frame"), False),
+    ],
+)
+def test_a_plan_would_light_a_reset_chip_if_it_writes_a_switch(before, write, would_light):
+    assert Change(before, before, plan=((write,),), whole=False).would_light_a_reset_chip is would_light

@@ -292,3 +292,14 @@ class TestAsHeld:
 
     def test_any_other_value_was_chosen(self):
         assert "fsw" not in as_held(self.FILED, {"fsw": 1}).unstated
+
+
+def test_after_a_cut_update_only_whole_settings_are_taken():
+    keypad = device("MAX14521E", "enable = true")
+    assert verdict(keypad, Whole(keypad), update_was_cut=True).whole
+    with pytest.raises(InputError) as refusal:
+        verdict(keypad, edit(fel="100 Hz"), update_was_cut=True)
+    assert str(refusal.value) == (
+        "dut: a write to it was cut short, so any change could give its lamps voltages that were left "
+        "half written. Apply the file, or turn it off"
+    )

@@ -149,7 +149,7 @@ class Gate:
             changes = judge(targets, found, self._bus.trips, str(halt or ""))
         except HaltedError:
             if written:
-                raise HaltedError(f"Only {', '.join(written)} was turned on, because {halt}") from None
+                raise HaltedError(f"Only {', '.join(written)} was written, because {halt}") from None
             raise
         blind = [name for name in watched if name in unread or name in self._trip_guard.hung_adcs]
         if blind and not request.restores and any(change.may_brighten for change in changes.values()):

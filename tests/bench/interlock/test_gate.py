@@ -240,6 +240,38 @@ class TestAfterTheBoostTripped:
         assert list(failures_of(rig.bench.apply)) == ["keypad"]
         assert rig.lit == {"backlight", "logo"}
 
+    def test_a_halt_after_the_suspect_does_not_say_that_nothing_was_turned_on(self, rig):
+        rig.bench.setup = replace(rig.bench.setup, trips=Trips(boost_v=30))
+        rig.once(lambda: rig.lit, lambda: rig.permits.revoke(Halt.FAILED_WRITE))
+        with pytest.raises(HaltedError, match=r"^Only backlight was written, because a failed write came"):
+            rig.bench.apply()
+        assert rig.lit == {"backlight"}
+
+
+class TestWithAHungAdc:
+    @staticmethod
+    def hung(**trips):
+        rig = SmallRig("backlight", "keypad", **trips).running()
+        rig.board["backlight"].inject("ADC hangs")
+        failures_of(rig.bench.sample)
+        return rig
+
+    def test_nothing_gets_brighter_until_it_converts_again(self):
+        rig = self.hung(current_a=0.09)
+        assert failures_of(rig.bench.change, {"keypad": {"el3_peak": 9}}) == {
+            "keypad": "nothing was written, because a trip cannot see backlight"
+        }
+        rig.board.repair()
+        assert rig.bench.change({"keypad": {"el3_peak": 9}}).unwatched == {}
+
+    def test_a_trip_that_measures_nothing_does_not_need_it(self):
+        assert self.hung(on_fault=True).bench.change({"keypad": {"el3_peak": 9}}).verified == ["keypad"]
+
+    def test_a_dark_chip_may_be_turned_on_to_find_out(self):
+        rig = self.hung(current_a=0.09)
+        rig.bench.try_off(["backlight"])
+        assert list(rig.bench.change({"backlight": {"enable": 1}}).unwatched) == ["backlight"]
+
 
 class TestWriting:
     def test_the_bench_remembers_that_it_has_written(self):
