@@ -4,13 +4,14 @@ import json
 import subprocess
 import sys
 
-from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtCore import QEvent, QEventLoop, QObject, QTimer
 from PySide6.QtWidgets import QApplication, QDialog, QMenu
 
 from elbench.benchfile.reader import example
 from elbench.ui.app import dress
 from elbench.ui.dialogs import prompts
 from elbench.ui.shell.window import MainWindow
+from elbench.ui.widgets.controls import Control
 
 
 def wait(condition, seconds=60):
@@ -74,6 +75,33 @@ def press(name, how, tries=6000):
         left.close() if isinstance(left, QMenu) or not isinstance(left, QDialog) else left.reject()
 
 
+class ReleaseCounter(QObject):
+    count = 0
+
+    def eventFilter(self, watched, event):
+        self.count += event.type() == QEvent.Type.KeyRelease
+        return False
+
+
+def hold_a_key_across_all_off():
+    """X11 sends each repeat as a release and a press, and the releases still reach the slider."""
+    window.devices.choose("logo")
+    slider, repeats = window.device_area.page.findChild(Control, "el2").slider, ReleaseCounter()
+    slider.installEventFilter(repeats)
+    xdotool("windowfocus", "--sync", int(window.winId()))
+    slider.setFocus()
+    xdotool("keydown", "Up")
+    wait(session.lit)
+    at = window.toolbar.all_off.mapToGlobal(window.toolbar.all_off.rect().center())
+    xdotool("mousemove", at.x(), at.y(), "click", 1)
+    wait(lambda: not session.lit())
+    enough = repeats.count + 30
+    wait(lambda: repeats.count > enough)
+    results["a held key"] = "lit again" if session.lit() else "ok"
+    xdotool("keyup", "Up", "sleep", 0.1, "key", "Up")
+    results["the key, pressed again"] = "ok" if wait(session.lit) else "stayed dark"
+
+
 dress(application := QApplication([]))
 window, results = MainWindow(), {}
 session = window.session
@@ -92,5 +120,6 @@ for name, opener in list(openers()):
         opener()
         wait(lambda key=f"{name}, {how}": key in results, 120)
         wait(lambda: not session.lit())
+hold_a_key_across_all_off()
 window.shut_down()
 json.dump(results, sys.stdout)

@@ -11,6 +11,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
 from ..state.waiting import is_waiting
+from .held_keys import HeldKeys
 
 _Type = QEvent.Type
 _PRESSES = {_Type.MouseButtonPress, _Type.MouseButtonDblClick}
@@ -44,11 +45,7 @@ class InputGuard(QObject):
         self._all_off = all_off
         # One press comes by several times, on its way to the widget that takes it.
         self._pressed = False
-        self._repeats_allowed = True
-
-    def cut_off_held_keys(self) -> None:
-        """Drop key repeats until the next real press: a key that was down before a halt asks for nothing."""
-        self._repeats_allowed = False
+        self.held_keys = HeldKeys()
 
     def install(self) -> None:
         QApplication.instance().installEventFilter(self)  # type: ignore[union-attr]
@@ -74,7 +71,7 @@ class InputGuard(QObject):
         kind = event.type()
         if kind not in _WATCHED:
             return False
-        if kind in _KEYS and isinstance(event, QKeyEvent) and self._is_a_stale_repeat(event):
+        if isinstance(event, QKeyEvent) and self._is_a_stale_repeat(event):
             event.accept()  # as a ShortcutOverride, this also keeps a shortcut from firing
             return True
         if kind in (_Type.Show, _Type.Hide):
@@ -91,10 +88,12 @@ class InputGuard(QObject):
         return False
 
     def _is_a_stale_repeat(self, event: QKeyEvent) -> bool:
-        """Return whether this repeats a key that was down before a halt. A real press allows repeats."""
-        if not event.isAutoRepeat() and event.key() != Qt.Key.Key_Escape:
-            self._repeats_allowed = True
-        return event.isAutoRepeat() and not self._repeats_allowed
+        """Follow a key event, and say whether it repeats a key that has been down since before a halt."""
+        if event.type() == _Type.KeyRelease:
+            self.held_keys.note_release(event)
+            return False
+        # Esc has to work however it arrives.
+        return event.key() != Qt.Key.Key_Escape and self.held_keys.is_stale(event)
 
     def _on_escape(self, watched: QObject, event: QKeyEvent) -> bool:
         """Run All off, and close any menu or prompt that would miss the key. Return True if one closed."""

@@ -63,8 +63,8 @@ class Toolbar(QToolBar):
         self.all_off.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.all_off.pressed.connect(session.all_off)
         self.guard = InputGuard(self.all_off, session.all_off)
-        session.halted.connect(self.guard.cut_off_held_keys)
-        session.interrupted.connect(self.guard.cut_off_held_keys)
+        session.halted.connect(self.guard.held_keys.cut_off)
+        session.interrupted.connect(self.guard.held_keys.cut_off)
         # One widget, so that a narrow window cannot fold All off away.
         bar = holding(
             row(
