@@ -260,6 +260,13 @@ class Bench:
         }
         return replace(self.setup, devices=held)
 
+    def count_as_asked(self, device: str, codes: Codes) -> None:
+        """Have a recovery restore these codes, which a run could not put back, unless they light more."""
+        link = self._links[device]
+        asked = link.device.changed(link.asked or {})
+        if asked.changed(codes).switched_on <= asked.switched_on:
+            link.asked = asked.changed(codes).codes
+
     def starting_state(self, device: str) -> Device:
         """Return the device with the settings that an edit starts from.
 

@@ -3,6 +3,7 @@
 import pytest
 
 import elbench
+from elbench.bench.runs.sweep import SweepRequest
 from elbench.benchfile.reader import load
 from elbench.errors import BenchError, InputError
 from elbench.meters.sim import SimMeter
@@ -242,3 +243,18 @@ def test_no_lamp_gets_brighter_while_a_trips_adc_is_known_to_hang():
     rig.board.repair()
     rig.bench.set("keypad", el3_peak="150 V")
     assert "EL3" in lit(rig.board)["keypad"]
+
+
+def test_a_recovery_after_a_failed_sweep_restores_the_users_value_and_not_the_sweeps():
+    rig = Rig(single("MAX14521E", 'enable = true; fsw = "1600 kHz"; el1_peak = "48 V"')).applied()
+
+    def lose_the_chip():
+        rig.dut.supply_dip()
+        rig.dut.silent = True
+
+    with pytest.raises(BenchError):
+        SweepRequest("dut", "el1_peak", "140 V", "150 V").prepare(rig.bench).run(on_progress=lose_the_chip)
+    rig.board.repair()
+    (reset,) = rig.bench.faults()
+    rig.bench.recover(reset)
+    assert rig.dut.applied[0] == 10

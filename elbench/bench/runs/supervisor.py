@@ -154,15 +154,16 @@ class Supervisor:
             try:
                 self._restore(name, before)
             except ElbenchError:  # the first error is the one to raise
-                self._tell_that_it_is_not_restored(name, before, error)
+                self._give_up_restoring(name, before, error)
             raise
         try:
             self._restore(name, before)
         except BenchError as error:
-            self._tell_that_it_is_not_restored(name, before, error)
+            self._give_up_restoring(name, before, error)
             raise
 
-    def _tell_that_it_is_not_restored(self, name: str, before: Codes, error: BaseException) -> None:
+    def _give_up_restoring(self, name: str, before: Codes, error: BaseException) -> None:
+        self.bench.count_as_asked(name, before)
         note = f"{name}.{next(iter(before))} is not restored, and may still be as the run left it"
         self.stopped = f"{self.stopped or error}; {note}"
         error.add_note(note)
