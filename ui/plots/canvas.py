@@ -147,6 +147,7 @@ class Canvas(pg.GraphicsLayoutWidget):  # type: ignore[misc]
             if view := item.getViewBox():
                 view.removeItem(item)
             self._add(item, wanted[0])
+        self.resizeEvent(None)  # the layout shrank while it was empty, and does not grow back by itself
         self.show_span(*span)
 
     def recolour(self) -> None:

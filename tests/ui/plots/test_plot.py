@@ -233,3 +233,11 @@ def test_the_meter_is_plotted_and_recorded(user, chip, tmp_path):
     user.until(lambda: (tmp_path / "run.csv").read_text("utf-8").count("\n") > 2)
     window.traces.stop_recording()
     assert next(iter(read_recording(tmp_path / "run.csv").devices.values())).meter_unit == "cd/m²"
+
+
+def test_the_graphs_fill_the_canvas_when_the_meters_comes_and_goes(running):
+    canvas = running.window.plot.canvas
+    for meter in (True, False):
+        canvas.show_graphs(adc=True, meter=meter)
+        running.finish_layout()
+        assert canvas.ci.height() == pytest.approx(canvas.height(), abs=5)
