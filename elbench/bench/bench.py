@@ -129,6 +129,11 @@ class Bench:
         return self._trip_guard.message
 
     @property
+    def standing_cause(self) -> str:
+        """What keeps the latched trip from ending, and every output from turning on. Empty if nothing."""
+        return self._trip_guard.standing_cause
+
+    @property
     def trips_are_blind(self) -> bool:
         """Whether a trip is set and cannot see one of its chips. False while a trip is latched."""
         return self._trip_guard.state is TripState.BLIND

@@ -63,6 +63,12 @@ def judge(
     return changes
 
 
+def refuse_under_a_standing_cause(changes: Mapping[str, Change], cause: str) -> None:
+    """Raise TripError if a change turns an output on while the cause of a latched trip still stands."""
+    if cause and any(change.turns_on for change in changes.values()):
+        raise TripError(f"Nothing was turned on, because the cause of the trip still stands: {cause}")
+
+
 def judge_steps(start: Device, steps: Iterable[Codes], trips: Trips) -> None:
     """Judge a whole sweep, table or fade before its first step. Raise if any step is refused."""
     changes = []

@@ -32,6 +32,8 @@ class Live:
     permit: Permit
     #: The latched trip, with what its All off achieved.
     trip: str
+    #: What keeps that trip from ending, if anything.
+    standing_cause: str
     #: What is on, or may be, on chips that are not on the bench.
     unlisted_lit: Mapping[str, str]
     #: The unit of the meter whose readings go with the samples, or None.

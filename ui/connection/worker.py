@@ -205,6 +205,7 @@ class Worker:
             journal_error=self._journal.error,
             permit=self.permits.take(),
             trip=bench.trip_message,
+            standing_cause=bench.standing_cause,
             unlisted_lit=bench.unlisted_lit,
             meter_unit=stream.meter.unit if stream else None,
             meter_error=stream.error if stream and stream.latest is None else "",

@@ -8,7 +8,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from elbench.bench.interlock.permits import NO_PERMIT, Permit
 from elbench.devices.driver.chip import Chip, Device
-from elbench.devices.judge import Found, as_edit, judge
+from elbench.devices.judge import Found, as_edit, judge, refuse_under_a_standing_cause
 from elbench.devices.rules import check_change, errors, refuse
 from elbench.errors import InputError, TripError
 from elbench.registers.table import Codes
@@ -78,7 +78,8 @@ class Editor(QObject):
                 continue
             found = Found(session.shown(name), self._on_chip(name), state.lost_settings)
             halt = str(permits[name].revoked_by or "")
-            judge({name: as_edit(codes)}, {name: found}, session.document.setup.trips, halt)
+            changes = judge({name: as_edit(codes)}, {name: found}, session.document.setup.trips, halt)
+            refuse_under_a_standing_cause(changes, session.live.standing_cause if session.live else "")
 
     def recall(self, label: str, settings: ByDevice) -> None:
         """Give file and chips whole sets of settings. Raises InputError or TripError."""

@@ -27,7 +27,7 @@ from elbench.bench.scan import Found, scan
 from elbench.devices.checks import trips_that_cannot_fire
 from elbench.devices.fault_record import FaultRecord
 from elbench.devices.setup import Setup
-from elbench.errors import AdapterError, ElbenchError, HaltedError, InputError, PreemptedError
+from elbench.errors import AdapterError, ElbenchError, HaltedError, HardwareError, InputError, PreemptedError
 from elbench.files.outputs import Content
 from elbench.meters.base import Meter
 from elbench.meters.choice import MeterChoice
@@ -304,6 +304,8 @@ class Session(BenchView):
                 del self._pending[name]
             if outcome is False:  # a halt came first, so what would turn an output on was left out
                 self.notice.emit(f"{name} stays off where it was turned off. Apply turns it on again")
+            elif isinstance(outcome, InputError | HardwareError):
+                self.notice.emit(f"{name} did not take the change, but the file has it")
             self.conclude(outcome)
 
         waiting = {**self.pending(name), **codes}
@@ -324,6 +326,8 @@ class Session(BenchView):
             message = "Applied, and verified on every chip that can be read"
             if report.unwatched:
                 message += f". The trips could not check {', '.join(report.unwatched)}"
+            if faulty := [name for name in names if (state := self.state(name)) and state.faults]:
+                message += f". Reporting a fault: {', '.join(faulty)}"
             self.notice.emit(message)
 
         if names:

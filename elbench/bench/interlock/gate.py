@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NoReturn
 
 from ...devices.changes import Change, Edit, Target
-from ...devices.judge import judge
+from ...devices.judge import judge, refuse_under_a_standing_cause
 from ...errors import BenchError, HaltedError, TripError
 from .all_off import AllOff
 from .bus import Bus
@@ -154,9 +154,7 @@ class Gate:
         blind = [name for name in watched if name in unread or name in self._trip_guard.hung_adcs]
         if blind and not request.restores and any(change.may_brighten for change in changes.values()):
             self._fail(request, unread, f"nothing was written, because a trip cannot see {blind[0]}")
-        cause = self._trip_guard.standing_cause
-        if cause and any(each.turns_on for each in changes.values()):
-            raise TripError(f"Nothing was turned on, because the cause of the trip still stands: {cause}")
+        refuse_under_a_standing_cause(changes, self._trip_guard.standing_cause)
         return changes
 
     def _fail(self, request: Request, unread: Mapping[str, str], why: str) -> NoReturn:

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from elbench.ui.dialogs.bench_details import BenchDetails
 from elbench.ui.docks.devices import status
-from support.benches import cluster
+from support.benches import cluster, with_trips
 
 
 def test_the_button_and_esc_turn_everything_off(running):
@@ -168,3 +168,22 @@ def test_connecting_again_does_not_forget_a_reset(running):
     assert "backlight" not in running.lit()
     running.session.apply()
     assert "backlight" in running.lit()
+
+
+def test_an_edit_that_a_standing_trip_refuses_does_not_reach_the_file(running):
+    running.start(with_trips("on_fault = true"))
+    running.on_board(lambda board: board["backlight"].inject("hot"))
+    running.until(lambda: running.session.live.trip)
+    running.settle()
+    filed = running.setup
+    running.type("logo", "el1", "2")
+    assert running.lit() == {}
+    assert running.setup == filed
+
+
+def test_apply_names_a_chip_that_reports_a_fault(running):
+    running.on_board(lambda board: board["keypad"].inject("overtemperature"))
+    running.until(lambda: running.session.state("keypad").faults)
+    running.session.apply()
+    running.settle()
+    assert running.last_status.endswith("Reporting a fault: keypad")
