@@ -14,11 +14,12 @@ from elbench.devices.judge import (
     as_held,
     judge,
     judge_steps,
+    refuse_under_a_standing_cause,
     warnings_of,
 )
 from elbench.devices.rules import errors
 from elbench.devices.setup import Trips
-from elbench.errors import HaltedError, InputError
+from elbench.errors import HaltedError, InputError, TripError
 from support.benches import single
 
 NO_TRIPS, TRIP_AT_90_MA = Trips(), Trips(current_a=0.09)
@@ -303,3 +304,11 @@ def test_after_a_cut_update_only_whole_settings_are_taken():
         "dut: a write to it was cut short, so any change could give its lamps voltages that were left "
         "half written. Apply the file, or turn it off"
     )
+
+
+def test_a_standing_cause_refuses_only_what_turns_on():
+    turning_on = {"dut": verdict(DARK, edit(enable=True))}
+    refuse_under_a_standing_cause(turning_on, "")
+    refuse_under_a_standing_cause({"dut": verdict(LIT, edit(iset="50 mA"))}, "it is hot")
+    with pytest.raises(TripError, match=r"^Nothing was turned on, because .* still stands: it is hot$"):
+        refuse_under_a_standing_cause(turning_on, "it is hot")

@@ -69,3 +69,7 @@ def test_the_error_keeps_its_report_through_pickling():
     copy = pickle.loads(pickle.dumps(NotOffError(MIXED)))
     assert type(copy) is NotOffError
     assert copy.report == MIXED
+
+
+def test_the_summary_lists_every_device_whose_off_was_only_sent():
+    assert OffReport([], {"a": "why", "b": "why"}, {}).summary == "Off sent, not confirmed: a, b"

@@ -57,12 +57,13 @@ class TestPolling:
         assert free[:3] == pytest.approx([0, 0.001, 0])
 
     def test_in_turn_each_device_is_watched_at_the_pace_and_alone(self):
-        rig = SmallRig("keypad", "buttons")
-        rig.board["keypad"].silent = rig.board["buttons"].silent = True
-        poller, began, seen = rig.bench.new_poller(Pace(0.5, 1.0, in_turn=True)), rig.clock.now(), []
+        rig = SmallRig("keypad", "buttons", "telltales")
+        for part in rig.board.parts.values():
+            part.model.silent = True
+        poller, began, seen = rig.bench.new_poller(Pace(0.6, 1.0, in_turn=True)), rig.clock.now(), []
         poller.on_watch = lambda failures: seen.append((round(rig.clock.now() - began, 3), *failures))
         poll_for(rig, poller, 1.1)
-        assert seen == [(0.5, "buttons"), (0.75, "keypad"), (1.0, "buttons")]
+        assert seen == [(0.6, "buttons"), (0.8, "telltales"), (1.0, "keypad")]
 
     def test_a_bench_without_devices_can_be_watched_in_turn(self):
         rig = SmallRig()
@@ -203,3 +204,12 @@ class TestSettling:
         looks = rig.times_of_looks()
         rig.poller.settle(["keypad"])
         assert looks == []
+
+
+@pytest.mark.parametrize(
+    "waiting", [lambda poller: poller.wait(0.05), lambda poller: poller.settle(["backlight"])]
+)
+def test_waiting_leaves_no_conversion_running(waiting):
+    rig = SmallRig("backlight").running()
+    waiting(rig.poller)
+    assert not rig.board["backlight"].registers[0x02] & 0x40

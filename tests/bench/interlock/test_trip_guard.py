@@ -179,3 +179,11 @@ class TestArmingAgain:
     def test_undervoltage_does_not_fire_again_when_another_chip_is_turned_on(self, undervoltage):
         undervoltage.bench.apply("keypad")
         assert undervoltage.lit == {"keypad"}
+
+
+def test_the_suspects_are_the_chip_that_tripped_and_each_that_has_a_fault():
+    rig = SmallRig("backlight", "keypad", current_a=0.07, on_fault=True).running()
+    rig.bench.sample()
+    rig.board["keypad"].inject("overtemperature")
+    rig.bench.watch()
+    assert rig.trip_guard.suspects == {"backlight", "keypad"}
