@@ -28,7 +28,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
             from .shared.opening import open_window
 
             sys.exit(open_window(Path(words[0]) if words else None, None))
-        _run(words)
+        try:
+            _run(words)
+        finally:
+            sys.stdout.flush()
     except ElbenchError as error:
         say("\n".join([str(error), *getattr(error, "__notes__", ())]))
         _exit_with(status_of(error))
@@ -61,13 +64,14 @@ def _is_a_double_click(words: list[str]) -> bool:
 
 
 def _run(words: list[str]) -> None:
+    if words[:1] == ["off"] and not is_completing():
+        from .off import run_if_plain
+
+        run_if_plain(words[1:])
     from .app import parser_for
 
     parser, words = parser_for(words)
-    try:
-        parser(words, prog_name="elbench")
-    finally:
-        sys.stdout.flush()
+    parser(words, prog_name="elbench")
 
 
 def _exit_with(status: Status) -> NoReturn:

@@ -1,5 +1,6 @@
 """off: turns every output off."""
 
+import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -55,6 +56,24 @@ def off(
         say(str(file_error))
     if report.failures or file_error:
         raise typer.Exit(Status.HARDWARE if report.failures else Status.BAD_INPUT)
+
+
+def run_if_plain(arguments: list[str]) -> None:
+    """Run `off [FILE] [-a URL]` and exit, without the parser. Any other arguments are left to that.
+
+    Setting the parser up would hold the first write back by a third.
+    """
+    adapter = None
+    if len(arguments) >= 2 and arguments[-2] in ("-a", "--adapter"):
+        adapter = arguments[-1]
+        arguments = arguments[:-2]
+    if len(arguments) > 1 or any(word.startswith("-") for word in arguments):
+        return
+    try:
+        off(Path(arguments[0]) if arguments else None, adapter)
+    except typer.Exit as end:
+        sys.exit(end.exit_code)
+    sys.exit(0)
 
 
 def _places(setup: Setup) -> set[object]:

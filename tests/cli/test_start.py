@@ -34,3 +34,15 @@ def test_switching_a_lamp_loads_no_heavy_library_and_no_other_command(command, m
     assert "elbench.bench.bench" in loaded
     assert [name for name in loaded if name.startswith(HEAVY)] == []
     assert "elbench.cli.sweep" not in loaded
+
+
+@pytest.mark.parametrize("file", [[], [CLUSTER], ["missing.toml"]])
+def test_a_plain_off_says_and_ends_as_one_that_goes_through_the_parser(cli, file):
+    assert cli("off", *file, "-a", "sim://") == cli("off", "--adapter=sim://", *file)
+
+
+@pytest.mark.parametrize("arguments", [["-a"], ["a.toml", "b.toml"], ["--fast"]])
+def test_any_other_off_gets_the_parsers_usage(cli, arguments):
+    run = cli("off", *arguments)
+    assert run.status == 2
+    assert "Error" in run.err
