@@ -304,6 +304,12 @@ class Hooks(Referee):
                     self.reported_off(model, name)
             return outcome
 
+        @self._around(Bench, "survey")
+        def survey(real, bench):
+            real(bench)
+            if ask := self._actors[bench].ask:
+                ask.has_looked = True
+
         @self._around(Bench, "reconnect")
         def reconnect(real, bench, *arguments):
             self.halt(self._models(bench))
@@ -315,7 +321,9 @@ class Hooks(Referee):
                 if bench.fault_log is log and active and not fault.notice:
                     histories = [self.histories[model] for model in self._models(bench, [device])]
                     arose_at = max((max(each.injected_at, each.dipped_at) for each in histories), default=0)
-                    if fault.name == "TRIP" or (actor.ask and arose_at > actor.ask.at and not actor.step):
+                    ask = actor.ask
+                    is_new = ask and (ask.has_looked or ask.wrote) and arose_at > ask.at and not actor.step
+                    if fault.name == "TRIP" or is_new:
                         self.halt(self._models(bench))
             return real(log, time_s, device, fault, registers, active=active)
 

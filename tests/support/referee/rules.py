@@ -39,6 +39,8 @@ class Ask:
     at: int
     #: A write that it made, other than an off.
     wrote: str = ""
+    #: It has looked at the chips. A fault that its first look finds cannot be told from an older one.
+    has_looked: bool = False
 
 
 @dataclass
@@ -179,11 +181,13 @@ class Referee:
 
     def _judge_turning_on(self, actor, model, name, outputs):
         history, step, what = self.histories[model], actor.step, f"{name} {sorted(outputs)} turned on"
+        # A setting that only changes while the chip is off restarts what was on.
+        newly_on = outputs - step.states[model][0].on if step and model in step.states else outputs
         if step is None or name not in step.devices:
             self.foul(1, f"{what}, and nobody asked for that device")
         elif actor.ask.at < history.halted_at:
             self.foul(1, f"{what} after a halt, for a request from before it")
-        elif self._may_light is not None and not outputs <= self._may_light.get(name, set()):
+        elif self._may_light is not None and not newly_on <= self._may_light.get(name, set()):
             self.foul(1, f"{what}, and the user asked only for {self._may_light}")
         elif id(actor) in history.lost_to and not step.whole and not isinstance(model, Hv856Model):
             self.foul(4, f"{what} by a part of the settings that it had lost")
