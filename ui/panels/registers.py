@@ -2,7 +2,14 @@
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QTableWidget, QTableWidgetItem, QWidget
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QHeaderView,
+    QLineEdit,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
 
 from elbench.devices.decoding import field_texts
 from elbench.registers.table import Register
@@ -37,6 +44,8 @@ class RegisterView(QTableWidget):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         view.changed.connect(self.refresh)
+        view.session.halted.connect(self._abandon_typing)
+        view.session.interrupted.connect(self._abandon_typing)
 
     def _build_rows(self) -> None:
         for row, register in enumerate(self._registers):
@@ -99,6 +108,12 @@ class RegisterView(QTableWidget):
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
         super().closeEditor(editor, hint)
         self.refresh()
+
+    def _abandon_typing(self) -> None:
+        """Close the hex editor unsent, or leaving it after a halt would write what was typed before."""
+        if self.state() == QTableWidget.State.EditingState:
+            for editor in self.findChildren(QLineEdit):
+                self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.RevertModelCache)
 
     def refresh(self) -> None:
         """Bring every row up to date, unless the table is hidden or typing would be overwritten."""

@@ -3,15 +3,16 @@
 Qt's modal dialogs take every click. So each is made modeless as it opens, and other input is held back here.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
+from ..state.session import Session
 from ..state.waiting import is_waiting
-from .held_keys import HeldKeys
+from .stale_input import StaleInput
 
 _Type = QEvent.Type
 _PRESSES = {_Type.MouseButtonPress, _Type.MouseButtonDblClick}
@@ -39,13 +40,13 @@ def open_prompt() -> QDialog | None:
 class InputGuard(QObject):
     """Filters all input: runs All off on Esc, and holds back the rest while a prompt or a wait is on."""
 
-    def __init__(self, button: QWidget, all_off: Callable[[], None]) -> None:
+    def __init__(self, button: QWidget, session: Session) -> None:
         super().__init__(button)
         self._button = button
-        self._all_off = all_off
+        self._all_off = session.all_off
         # One press comes by several times, on its way to the widget that takes it.
         self._pressed = False
-        self.held_keys = HeldKeys()
+        self._stale_input = StaleInput(session, self)
 
     def install(self) -> None:
         QApplication.instance().installEventFilter(self)  # type: ignore[union-attr]
@@ -71,7 +72,7 @@ class InputGuard(QObject):
         kind = event.type()
         if kind not in _WATCHED:
             return False
-        if isinstance(event, QKeyEvent) and self._is_a_stale_repeat(event):
+        if self._stale_input.drops(watched, event):
             event.accept()  # as a ShortcutOverride, this also keeps a shortcut from firing
             return True
         if kind in (_Type.Show, _Type.Hide):
@@ -86,14 +87,6 @@ class InputGuard(QObject):
         elif kind in _INPUT and (_prompts or is_waiting()) and watched is not self._button:
             return _hold_back(watched, event)
         return False
-
-    def _is_a_stale_repeat(self, event: QKeyEvent) -> bool:
-        """Follow a key event, and say whether it repeats a key that has been down since before a halt."""
-        if event.type() == _Type.KeyRelease:
-            self.held_keys.note_release(event)
-            return False
-        # Esc has to work however it arrives.
-        return event.key() != Qt.Key.Key_Escape and self.held_keys.is_stale(event)
 
     def _on_escape(self, watched: QObject, event: QKeyEvent) -> bool:
         """Run All off, and close any menu or prompt that would miss the key. Return True if one closed."""

@@ -62,9 +62,7 @@ class Toolbar(QToolBar):
         # It acts on the press, and takes no focus: leaving an entry would send what was typed there.
         self.all_off.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.all_off.pressed.connect(session.all_off)
-        self.guard = InputGuard(self.all_off, session.all_off)
-        session.halted.connect(self.guard.held_keys.cut_off)
-        session.interrupted.connect(self.guard.held_keys.cut_off)
+        self.guard = InputGuard(self.all_off, session)
         # One widget, so that a narrow window cannot fold All off away.
         bar = holding(
             row(

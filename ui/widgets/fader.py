@@ -78,7 +78,7 @@ class Fader(Control):
         self.entry.editingFinished.connect(self._typed)
         self.entry.stepped.connect(self._stepped)
         view.session.halted.connect(self._abandon_input)
-        view.session.interrupted.connect(self.slider.let_go)
+        view.session.interrupted.connect(self._abandon_input)
         self.entry.setFixedWidth(self._widest_value() + _ENTRY_PADDING)
         self._digits = max(len(f"{view.device.chip.table.highest_code(setting):X}"), 2)
         # Of a fixed width, or a changing code would move the slider.

@@ -156,6 +156,15 @@ class TestRegisterView:
         QTest.keyClicks(editor, "3\r")
         assert running.register("keypad", 0x02) == 0x73
 
+    def test_typing_does_not_survive_a_halt(self, running, table):
+        table.editItem(table.item(1, HEX))
+        QTest.keyClicks(table.findChild(QLineEdit), "1")
+        QTest.mouseClick(running.window.toolbar.all_off, Qt.MouseButton.LeftButton)
+        running.settle()
+        running.window.devices.choose("logo")
+        assert table.state() != table.State.EditingState
+        assert running.register("keypad", 0x01) == 0
+
     def test_hex_and_bits(self, running, table):
         table.item(7, HEX).setText("0xf0")
         assert running.on_board(lambda board: board["keypad"].applied[1]) == 0xF0

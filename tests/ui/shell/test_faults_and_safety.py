@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication
 
 from elbench.ui.dialogs.bench_details import BenchDetails
 from elbench.ui.docks.devices import status
+from elbench.ui.widgets.switch import Switch
 from support.benches import cluster, with_trips
 
 
@@ -187,3 +188,40 @@ def test_apply_names_a_chip_that_reports_a_fault(running):
     running.session.apply()
     running.settle()
     assert running.last_status.endswith("Reporting a fault: keypad")
+
+
+def test_a_click_to_switch_off_that_all_off_overtakes_does_not_switch_on(running):
+    switch = next(
+        each for each in running.window.findChildren(Switch) if "backlight" in each.accessibleName()
+    )
+    QTest.mousePress(switch, Qt.MouseButton.LeftButton)
+    running.press(Qt.Key.Key_Escape)
+    running.settle()
+    QTest.mouseRelease(switch, Qt.MouseButton.LeftButton)
+    assert running.lit() == {}
+    QTest.mouseClick(switch, Qt.MouseButton.LeftButton)
+    assert list(running.lit()) == ["backlight"]
+
+
+def test_a_step_down_before_all_off_has_shown_does_not_start_from_the_old_level(running):
+    slider = running.control("logo", "el1").slider
+    slider.setFocus()
+    running.session.all_off()
+    QApplication.sendEvent(
+        slider, QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Down, Qt.KeyboardModifier.NoModifier)
+    )
+    assert running.lit() == {}
+
+
+def test_what_was_half_typed_before_a_fault_is_dropped(running):
+    running.session.all_off()
+    running.settle()
+    entry = running.control("logo", "el1").entry
+    entry.setFocus()
+    entry.selectAll()
+    QTest.keyClicks(entry, "7")
+    running.on_board(lambda board: board["backlight"].inject("hot"))
+    running.until(lambda: running.session.state("backlight").faults)
+    running.settle()
+    QTest.keyClick(entry, Qt.Key.Key_Tab)
+    assert running.lit() == {}
