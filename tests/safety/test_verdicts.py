@@ -145,3 +145,15 @@ def test_the_trip_warns_of_a_dim_string_that_it_cannot_see_and_not_of_a_dark_one
     run = cli("monitor", file, "--apply", "--samples", 5, "-a", "sim://")
     assert "cannot see string 3" in run.err
     assert "string 2" not in run.err
+
+
+def test_a_suspension_while_the_last_step_settles_is_not_watched_time_either():
+    rig = Rig(with_steps("{ set = { backlight.enable = true } }")).applied()
+    rig.bench.off("backlight")
+    stalls, began = [2], rig.clock.now()
+    rig.after_each_operation(
+        lambda _: stalls and rig.clock.now() > began + 0.3 and rig.clock.sleep(stalls.pop())
+    )
+    played = elbench.play(rig.bench, "s")
+    assert played.unwatched["keypad"] == pytest.approx(2, abs=0.3)
+    assert played.summary[-1] == "Faults cannot be ruled out"

@@ -138,9 +138,9 @@ class Player:
             for sample in self._poller.poll(more=True, idle_s=_IDLE_SECONDS):
                 self._note_sample(sample)
         self._poller.watch()
-        self._end_coverage()
-        # What the last step has lit only shows after soft start.
-        bench.poller.settle(bench.sampled_devices if bench.setup.trips.any_set else self._names)
+        self._end_coverage(self._conversions)
+        # What the last step has lit only shows after soft start, so the watch for faults goes on until then.
+        self._poller.settle(bench.sampled_devices if bench.setup.trips.any_set else self._names)
         self._supervisor.check()
 
     def _note_sample(self, sample: Sample) -> None:
@@ -150,7 +150,8 @@ class Player:
         self.on_sample(replace(sample, time_s=sample.time_s - self._began))
 
     def _note_dropout(self, device: str, cause: str) -> None:
-        self._conversions[device].failed(cause)
+        if device in self._conversions:
+            self._conversions[device].failed(cause)
 
     def _note_watch(self, failures: Mapping[str, str]) -> None:
         for name, coverage in self._watches.items():
@@ -206,18 +207,17 @@ class Player:
         if skipped:
             self._last_skipped = skipped.stop - 1
 
-    def _end_coverage(self) -> None:
-        """Add up what was not watched. A second call adds nothing."""
+    def _end_coverage(self, coverages: dict[str, Coverage]) -> None:
+        """Add what these did not see to the result, and empty them."""
         result = self.result
         now = self._bench.time_s
-        for name, coverage in (*self._watches.items(), *self._conversions.items()):
+        for name, coverage in coverages.items():
             coverage.seen(now)
             if coverage.unwatched_s:
                 result.unwatched[name] = max(result.unwatched.get(name, 0.0), coverage.unwatched_s)
             if coverage.failure:
                 result.failures.setdefault(name, coverage.failure)
-        self._watches = {}
-        self._conversions = {}
+        coverages.clear()
 
     def _sum_up(self) -> None:
         """Complete the result: what was not watched, the cycles, the faults and the drift."""
@@ -226,7 +226,8 @@ class Player:
         for name, coverage in self._watches.items():
             if failure := bench.trouble(name):
                 coverage.failed(failure)
-        self._end_coverage()
+        self._end_coverage(self._watches)
+        self._end_coverage(self._conversions)
         self._count_skipped_cycles()
         cycle = self.position[0]
         whole = self._finished and not result.stopped
