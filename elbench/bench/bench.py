@@ -383,7 +383,7 @@ class Bench:
             if link.asked is None:
                 self.read(name)
             asked = link.device.changed(link.asked or {})
-            targets = {name: Whole(asked.changed(link.watcher.kept_off_while_retrying(record.fault)))}
+            targets = {name: Whole(asked.changed(link.watcher.kept_off(record.fault.channel)))}
             # The procedure darkens the chip, so whatever can refuse the settings has to come first.
             judge(targets, {name: link.found}, self.setup.trips)
             _results_or_raise(self.lookout.maintain({name: link.prepare_recovery(record.fault)}))

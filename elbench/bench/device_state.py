@@ -56,6 +56,8 @@ class DeviceState:
     lit_under: Permit = NO_PERMIT
     #: It was reset or half written, so only a whole set of settings may turn it on.
     lost_settings: bool = False
+    #: The settings that keep its broken outputs off until the user retries them.
+    kept_off: Codes = field(default_factory=dict)
 
     @property
     def unseen(self) -> Sequence[str]:

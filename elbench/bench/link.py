@@ -153,6 +153,7 @@ class Link:
             self.not_sampling,
             self.lit_under,
             self._lost_settings,
+            self.watcher.kept_off(),
         )
 
     def take_over_from(self, earlier: "Link") -> None:

@@ -88,10 +88,12 @@ class Editor(QObject):
             check_change(filed, filed.changed(codes))
         # A recall uses the permit under which the user turned the device on, so a halt since keeps it off.
         permits = {}
+        sent = dict(settings)
         for name in settings:
             if state := self.session.state(name):
                 permits[name] = state.lit_under
-        self._push(label, filed=settings, sent=settings, gesture=None, permits=permits)
+                sent[name] = {**settings[name], **state.kept_off}  # nor is it a retry of a broken string
+        self._push(label, filed=settings, sent=sent, gesture=None, permits=permits)
 
     def take_from_chips(self, names: Iterable[str] = ()) -> None:
         """Put the settings of the named chips, or of all, into the file.

@@ -140,8 +140,8 @@ class Max8831Watcher(Watcher):
     def may_hide_an_earlier_fault(self) -> bool:
         return not self._status_read
 
-    def kept_off_while_retrying(self, fault: Fault) -> Codes:
-        broken = {each.channel for each in self.active if each.channel not in (None, fault.channel)}
+    def kept_off(self, retried_channel: int | None = None) -> Codes:
+        broken = {each.channel for each in self.active if each.channel not in (None, retried_channel)}
         return {f"led{string}_enable": 0 for string in broken}
 
     def overheard(self, register: int, value: int) -> None:

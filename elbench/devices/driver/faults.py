@@ -140,8 +140,8 @@ class Watcher:
         """Whether a fault from before connecting could have turned an output off, and not show yet."""
         return False
 
-    def kept_off_while_retrying(self, fault: Fault) -> Codes:
-        """Return the settings that keep other broken outputs off while this fault is recovered from."""
+    def kept_off(self, retried_channel: int | None = None) -> Codes:
+        """Return the settings that keep the broken outputs off, other than the one that the user retries."""
         return {}
 
     def restored(self) -> None:

@@ -225,3 +225,14 @@ def test_what_was_half_typed_before_a_fault_is_dropped(running):
     running.settle()
     QTest.keyClick(entry, Qt.Key.Key_Tab)
     assert running.lit() == {}
+
+
+def test_a_snapshot_is_no_retry_of_a_broken_string_once_another_string_is_turned_on(running):
+    settings = {"buttons": running.setup.devices["buttons"].codes}
+    running.on_board(lambda board: board["buttons"].inject("open", 1))
+    running.until(lambda: running.session.state("buttons").faults)
+    running.tick("buttons", "led2_enable")
+    starts = running.on_board(lambda board: board["buttons"].starts[0])
+    running.window.editor.recall("a snapshot", settings)
+    assert running.on_board(lambda board: board["buttons"].starts[0]) == starts
+    assert running.lit()["buttons"] == {"LED3"}
