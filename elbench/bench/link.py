@@ -280,7 +280,7 @@ class Link:
         self._inspect_against = None
         if change.turns_on or change.restarts:
             self._started = self._clock.now()
-        self.asked = {**(self.asked or wanted.codes), **change.edits}
+        self.asked = {**(self.asked or wanted.codes), **change.edits, **change.granted}
         if change.whole:
             self._incomplete = False
             self.watcher.restored()

@@ -1,7 +1,7 @@
 """What a request asks of a device, and what a change from one state to another does to its lamps."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 
 from .driver.chip import Device
@@ -36,6 +36,8 @@ class Change:
     whole: bool
     #: What would have turned an output on was left out, because a halt came after the request.
     trimmed: bool = False
+    #: The codes that an edit named and gets, also those that the chip holds already.
+    granted: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def turns_on(self) -> bool:

@@ -142,7 +142,7 @@ def _plan(found: Found, target: Target, halt: str) -> Change:
             f"{before.name}.{change.settings_only_while_off[0]}: changing it would restart the chip, which "
             f"{found.latched[0]} has stopped. Turn it off first, or recover"
         )
-    return change
+    return replace(change, granted=dict(codes.items() & change.wanted.codes.items()))
 
 
 def _without_turning_on(change: Change) -> Device:

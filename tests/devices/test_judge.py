@@ -312,3 +312,7 @@ def test_a_standing_cause_refuses_only_what_turns_on():
     refuse_under_a_standing_cause({"dut": verdict(LIT, edit(iset="50 mA"))}, "it is hot")
     with pytest.raises(TripError, match=r"^Nothing was turned on, because .* still stands: it is hot$"):
         refuse_under_a_standing_cause(turning_on, "it is hot")
+
+
+def test_an_edit_is_granted_what_it_names_unless_a_halt_keeps_that_off():
+    assert verdict(DARK, edit(enable=True, iset="80 mA"), halt=HALT).granted == iset(80)

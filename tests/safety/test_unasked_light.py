@@ -258,3 +258,12 @@ def test_a_recovery_after_a_failed_sweep_restores_the_users_value_and_not_the_sw
     (reset,) = rig.bench.faults()
     rig.bench.recover(reset)
     assert rig.dut.applied[0] == 10
+
+
+def test_a_recovery_keeps_a_lamp_dark_that_was_set_to_zero_after_the_reset():
+    rig = Rig(single("MAX14521E", 'enable = true; fsw = "1600 kHz"; el1_peak = "48 V"')).applied()
+    rig.dut.supply_dip()
+    (reset,) = rig.bench.faults()
+    rig.bench.set("dut", el1_peak="0 V")
+    rig.bench.recover(reset)
+    assert lit(rig.board) == {}

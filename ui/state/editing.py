@@ -128,7 +128,7 @@ class Editor(QObject):
         sent = {name: codes for name, codes in sent.items() if session.reaches(name)}
         before = _Settings(
             {name: _codes_in(session.document.setup.devices[name], codes) for name, codes in filed.items()},
-            {name: _codes_in(self._on_chip(name), codes) for name, codes in sent.items()},
+            {name: self._codes_for_undo(name, codes) for name, codes in sent.items()},
         )
         after = _Settings(filed, sent)
         self.perform(after, permits)
@@ -136,6 +136,24 @@ class Editor(QObject):
             permits = dict.fromkeys(permits, NO_PERMIT)
         if before != after:
             self.history.push(_Step(self, label, before, after, gesture, permits))
+
+    def _codes_for_undo(self, name: str, settings: Codes) -> Codes:
+        """Return what an undo gives the chip for these settings: what it holds now.
+
+        A dark chip's power-on value is nobody's choice, and the chip may be lit by the time of the undo.
+        The file's value then takes its place, unless that would turn something on.
+        """
+        held = self._on_chip(name)
+        if held.outputs_on:
+            return _codes_in(held, settings)
+        filed = self.session.document.setup.devices[name]
+        earlier = held
+        for setting in settings:
+            if held.codes[setting] == held.chip.table.power_on[setting] != filed.codes[setting]:
+                candidate = earlier.changed({setting: filed.codes[setting]})
+                if candidate.switched_on <= held.switched_on:
+                    earlier = candidate
+        return _codes_in(earlier, settings)
 
     def _on_chip(self, name: str) -> Device:
         """Return the device as its chip is taken to hold it.
@@ -162,7 +180,10 @@ class Editor(QObject):
             after = session.shown(name).changed(codes)
             # Only what differs is sent: a bit that a fault has just cleared must not be set again.
             changes = {setting: code for setting, code in codes.items() if before.codes[setting] != code}
-            if changes or not after.chip.readable:
+            state = session.state(name)
+            if state and state.lost_settings:  # Recover has to learn of a value that only the reset matches
+                session.send(name, codes, permits[name])
+            elif changes or not after.chip.readable:
                 session.send(name, changes or codes, permits[name])
             self.sent.emit(name, _summary(after, changes))
         session.changed.emit()

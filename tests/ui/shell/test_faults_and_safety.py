@@ -236,3 +236,30 @@ def test_a_snapshot_is_no_retry_of_a_broken_string_once_another_string_is_turned
     running.window.editor.recall("a snapshot", settings)
     assert running.on_board(lambda board: board["buttons"].starts[0]) == starts
     assert running.lit()["buttons"] == {"LED3"}
+
+
+def reset(running, name):
+    """Dip the chip's supply, and give a function that recovers it."""
+    running.on_board(lambda board: board[name].supply_dip())
+    running.until(lambda: running.session.state(name).lost_settings)
+    running.settle()
+    (record,) = [each for each in running.session.records.values() if each.active]
+    return lambda: running.session.run(lambda bench: bench.recover(record))
+
+
+@pytest.mark.parametrize("undo_first", [True, False])
+def test_undo_of_an_edit_to_a_reset_chip_goes_back_to_the_files_value(running, undo_first):
+    recover = reset(running, "backlight")
+    running.type("backlight", "ton1", "20")
+    steps = [running.window.editor.history.undo, recover]
+    for step in steps if undo_first else reversed(steps):
+        running.settle()
+        step()
+    assert running.on_board(lambda board: board["backlight"].drive(1)[1]) == pytest.approx(0.5, abs=0.001)
+
+
+def test_recover_keeps_a_lamp_dark_that_was_typed_to_zero_after_the_reset(running):
+    recover = reset(running, "keypad")
+    running.type("keypad", "el1_peak", "0")
+    recover()
+    assert running.lit()["keypad"] == {"EL2"}
