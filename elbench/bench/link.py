@@ -199,14 +199,15 @@ class Link:
             needed += self.watcher.registers_before_an_edit
         try:
             registers = yield from read_registers(self.device, harmless if everything else needed)
+            found = self.device.holding(registers)
             if identify:
                 self._identify(registers)
-                if not self.watcher.expects(self.device.holding(registers).codes):
+                if not self.watcher.expects(found.codes):
                     registers = yield from self._reread_if_torn(registers)
+                    found = self.device.holding(registers)
         except DeviceError as error:
             self.stale = str(error)
             raise
-        found = self.device.holding(registers)
         self.came_back = self.came_back or bool(self.stale)
         self.codes = found.codes
         self.stale = ""
