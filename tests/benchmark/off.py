@@ -1,12 +1,13 @@
 """How long `elbench off` takes: as a whole, and to its first write with a big file."""
 
 import os
-import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+
+from benchmark.processes import ratio_row
 
 from support.benches import CLUSTER, cluster
 
@@ -43,14 +44,7 @@ def first_write():
         plain_file.write_text(cluster().source, "utf-8")
         big_file.write_text(f"{cluster().source}[sequences.long]\nsteps = [\n{fades}]\n", "utf-8")
         pairs = [(_seconds(plain_file), _seconds(big_file)) for _ in range(9)]
-    plain, big = map(statistics.median, zip(*pairs, strict=True))
-    yield (
-        f"`off` to its first write, with {FADES} fades in the file",
-        f"{plain:.2f} s",
-        f"{big:.2f} s ({big / plain:.2f}×)",
-        "1.5×",
-        big <= 1.5 * plain,
-    )
+    yield ratio_row(f"`off` to its first write, with {FADES} fades in the file", pairs, 1.5)
 
 
 def _process_seconds(*arguments):
@@ -65,11 +59,4 @@ def whole_command():
     bare = ("-c", "import typer, pyftdi.ftdi, tomlkit")
     off = ("-m", "elbench", "off", CLUSTER, "-a", "sim://")
     pairs = [(_process_seconds(*bare), _process_seconds(*off)) for _ in range(21)]
-    baseline, own = map(statistics.median, zip(*pairs, strict=True))
-    yield (
-        "`off FILE -a sim://`, from start to exit",
-        f"{baseline:.2f} s",
-        f"{own:.2f} s ({own / baseline:.2f}×)",
-        "3.5×",
-        own <= 3.5 * baseline,
-    )
+    yield ratio_row("`off FILE -a sim://`, from start to exit", pairs, 3.5)

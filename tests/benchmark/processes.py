@@ -90,16 +90,21 @@ def _seconds(code):
     return time.perf_counter() - start
 
 
+def ratio_row(what, pairs, most):
+    """Give the row for pairs of seconds, the baseline's and elbench's, whose medians' ratio may be `most`."""
+    baseline, own = map(statistics.median, zip(*pairs, strict=True))
+    return (
+        what,
+        f"{baseline:.2f} s",
+        f"{own:.2f} s ({own / baseline:.2f}×)",
+        f"{most}×",
+        own <= most * baseline,
+    )
+
+
 def start():
     pairs = [(_seconds(f"{LEAVE}{BARE}then()"), _seconds(LEAVE + WINDOW)) for _ in range(15)]
-    bare, own = map(statistics.median, zip(*pairs, strict=True))
-    yield (
-        "start to a usable window",
-        f"{bare:.2f} s",
-        f"{own:.2f} s ({own / bare:.2f}×)",
-        "2×",
-        own <= 2 * bare,
-    )
+    yield ratio_row("start to a usable window", pairs, 2)
 
 
 def memory():
